@@ -1,0 +1,1 @@
+"""Heat transfer, friction and cost relations that several kinds of equipment share."""

@@ -1,0 +1,49 @@
+"""Random numbers whose whole state is one array, so that it checkpoints and costs nothing to pass.
+
+SplitMix64: Steele, Lea and Flood (2014), OOPSLA, 453-472.
+"""
+
+import math
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from moodesign.kernels import kernel
+
+RandomState: TypeAlias = NDArray[np.uint64]
+
+
+def seed_state(*keys: int) -> RandomState:
+    """An independent stream for each tuple of keys, such as (seed, task index)."""
+    return np.random.SeedSequence(keys).generate_state(1, np.uint64)
+
+
+@kernel
+def scramble(z: np.uint64) -> np.uint64:
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return z ^ (z >> np.uint64(31))
+
+
+@kernel
+def random_bits(state: RandomState) -> np.uint64:
+    state[0] += np.uint64(0x9E3779B97F4A7C15)
+    return scramble(state[0])
+
+
+@kernel
+def uniform(state: RandomState) -> float:
+    """In [0, 1)."""
+    return float(np.int64(random_bits(state) >> np.uint64(11))) * 2.0**-53
+
+
+@kernel
+def below(state: RandomState, n: int) -> int:
+    """An integer from 0 to n - 1."""
+    return int(uniform(state) * n)
+
+
+@kernel
+def normal(state: RandomState) -> float:
+    return math.sqrt(-2.0 * math.log(1.0 - uniform(state))) * math.cos(2.0 * math.pi * uniform(state))

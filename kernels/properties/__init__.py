@@ -1,0 +1,1 @@
+"""Fluid properties that run inside kernels."""

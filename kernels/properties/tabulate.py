@@ -1,0 +1,104 @@
+"""Builds property tables from CoolProp, once for each fluid: importing it takes longer than many studies."""
+
+import contextlib
+import functools
+import hashlib
+import importlib.metadata
+import io
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from moodesign.kernels import Floats
+from moodesign.kernels.cache import read_cached, write_cached
+from moodesign.kernels.fingerprint import fingerprint
+from moodesign.kernels.numerics.splines import fit_spline
+from moodesign.kernels.properties import pure_fluid as layout
+
+HIGHEST_REDUCED_PRESSURE = 0.92
+COLDEST = 223.15  # K
+LOWEST_PRESSURE = 1.0  # Pa
+
+
+def cached_table(build: Callable[..., Floats], *arguments: str | float) -> Floats:
+    """`build(*arguments)`, kept on disk until that function, its arguments or CoolProp change."""
+    key = repr((fingerprint(build), arguments, importlib.metadata.version("CoolProp")))
+    name = f"tables/{hashlib.sha256(key.encode()).hexdigest()[:40]}.npy"
+    if content := read_cached(name):
+        with contextlib.suppress(ValueError, EOFError):
+            return np.array(np.load(io.BytesIO(content)), dtype=float)
+    table = build(*arguments)
+    buffer = io.BytesIO()
+    np.save(buffer, table)
+    write_cached(name, buffer.getvalue())
+    return table
+
+
+@functools.cache
+def fluid_table(name: str) -> Floats:
+    """The table that `pure_fluid` reads, for a pure fluid's CoolProp name; ValueError for any other name."""
+    return cached_table(_build_fluid_table, name)
+
+
+def _build_fluid_table(name: str) -> Floats:
+    import CoolProp
+
+    fluid = CoolProp.AbstractState("HEOS", name)
+    if len(fluid.fluid_names()) != 1 or fluid.fluid_param_string("pure") != "true":
+        raise ValueError(f"{name} is a mixture")
+    p_critical, T_critical = fluid.p_critical(), fluid.T_critical()
+    T_min = max(fluid.Tmin(), min(COLDEST, 0.55 * T_critical))
+    # Equations of state extend smoothly a little past their fitted range, which some end at T_critical.
+    T_max = max(min(fluid.Tmax(), 1.5 * T_critical), T_critical + 60.0)
+    fluid.update(CoolProp.QT_INPUTS, 0.0, T_min + 0.5)
+    p_min, p_max = max(fluid.p(), LOWEST_PRESSURE), HIGHEST_REDUCED_PRESSURE * p_critical
+    pole = 1.01 * p_critical
+    u = np.linspace(*(math.log(p / (pole - p)) for p in (p_min, p_max)), layout.PRESSURE_CELLS + 1)
+    v = layout.V_MIN + layout.V_SPAN * np.linspace(0.0, 1.0, layout.TEMPERATURE_CELLS + 1)
+    depths = v[1:] ** 2 - layout.CROWDING
+
+    T_sat, sigma = np.empty(len(u)), np.empty(len(u))
+    nodes = np.empty((2, len(u), len(v), layout.PROPERTIES))
+    phases = ((layout.LIQUID, T_min, CoolProp.iphase_liquid), (layout.VAPOUR, T_max, CoolProp.iphase_gas))
+    for i, p in enumerate(pole / (1.0 + np.exp(-u))):
+        for phase, T_end, imposed in phases:
+            fluid.unspecify_phase()
+            fluid.update(CoolProp.PQ_INPUTS, p, phase)
+            T_sat[i], sigma[i], rho = fluid.T(), _if_known(fluid.surface_tension), fluid.rhomass()
+            fluid.specify_phase(imposed)
+            for j, T in enumerate([T_sat[i], *(T_sat[i] + depths * (T_end - T_sat[i]))]):
+                rho = _settle_density(fluid, rho, p, T)
+                nodes[phase, i, j] = (
+                    rho / p if phase == layout.VAPOUR else rho,
+                    fluid.hmass(),
+                    fluid.smass(),
+                    fluid.cpmass(),
+                    math.log(_if_known(fluid.viscosity)),
+                    _if_known(fluid.conductivity),
+                )
+    header = [p_min, p_max, T_min, T_max, T_sat[0], T_sat[-1], p_critical, T_critical, pole, u[0], np.ptp(u)]
+    surfaces = fit_spline(fit_spline(nodes, axis=1), axis=2)
+    return np.concatenate([header, fit_spline(T_sat), fit_spline(sigma), surfaces.ravel()])
+
+
+def _settle_density(fluid: Any, rho: float, p: float, T: float) -> float:
+    """Newton from the neighbouring node. CoolProp's own (p, T) flash can land on a wrong root near the dome."""
+    import CoolProp
+
+    for _ in range(60):
+        fluid.update(CoolProp.DmassT_INPUTS, rho, T)
+        step = (p - fluid.p()) / fluid.first_partial_deriv(CoolProp.iP, CoolProp.iDmass, CoolProp.iT)
+        if abs(step) < 1e-11 * rho:
+            return rho
+        rho += max(-0.1 * rho, min(0.1 * rho, step))
+    raise ValueError(f"CoolProp gives no density at {p:.6g} Pa and {T:.6g} K")
+
+
+def _if_known(read: Callable[[], float]) -> float:
+    try:
+        value = read()
+    except ValueError:
+        return math.nan
+    return value if value > 0.0 else math.nan

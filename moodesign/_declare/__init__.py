@@ -1,0 +1,1 @@
+"""How a problem is described: variables, goals, case, sheets."""

@@ -1,0 +1,59 @@
+"""A file that a case refers to."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from pydantic_core import core_schema
+
+from moodesign._errors import Fault, InputError, suggest
+
+LARGEST_FILE_BYTES = 100 * 2**20
+
+
+@dataclass(frozen=True)
+class InputFile:
+    """As the type of a `Case` field: a path, read once when the study is read. Runs keep a copy."""
+
+    path: Path
+    content: bytes = field(repr=False)
+
+    @property
+    def name(self) -> str:
+        return self.path.name
+
+    @property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.content).hexdigest()
+
+    @classmethod
+    def read(cls, path: str | os.PathLike[str], folder: Path | None = None) -> InputFile:
+        """`path` is relative to `folder`, or else to the working directory."""
+        full = Path(os.path.abspath((folder or Path()) / os.path.expanduser(path)))
+        try:
+            if not full.is_file():
+                beside = [p.name for p in full.parent.iterdir()] if full.parent.is_dir() else []
+                nearest = suggest(full.name, beside)
+                cure = nearest if nearest.startswith("Did") else "Paths in a study are relative to its file."
+                raise InputError(Fault(str(path), f"there is no such file ({full}).", cure))
+            if (size := full.stat().st_size) > LARGEST_FILE_BYTES:
+                what = f"it has {size / 2**20:.0f} MB; the limit is {LARGEST_FILE_BYTES // 2**20} MB."
+                raise InputError(Fault(str(path), what, "Check that it is the right file, or cut it down."))
+            return cls(full, full.read_bytes())
+        except OSError as error:
+            raise InputError(Fault(str(path), f"it cannot be read: {error.strerror}.")) from error
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: Any, handler: Any) -> core_schema.CoreSchema:
+        def validate(value: Any, info: core_schema.ValidationInfo) -> InputFile:
+            if isinstance(value, InputFile):
+                return value
+            if not isinstance(value, str | os.PathLike):
+                raise ValueError("it must be the path of a file")
+            return cls.read(value, (info.context or {}).get("folder"))
+
+        return core_schema.with_info_plain_validator_function(validate)

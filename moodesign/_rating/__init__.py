@@ -1,0 +1,1 @@
+"""Calling a model on batches of designs, with the inner loop."""

@@ -1,0 +1,1 @@
+"""Data sheets, plots and pages."""

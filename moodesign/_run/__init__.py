@@ -1,0 +1,1 @@
+"""Driving a search, and the run folder."""

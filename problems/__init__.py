@@ -1,0 +1,1 @@
+"""The built-in problems. Load them by name, with `moodesign.get_problem`."""
