@@ -11,8 +11,7 @@ from typing import Any
 from pydantic_core import core_schema
 
 from moodesign._errors import Fault, InputError, suggest
-
-LARGEST_FILE_BYTES = 100 * 2**20
+from moodesign._input.size_limits import LARGEST_FILE_BYTES
 
 
 @dataclass(frozen=True)

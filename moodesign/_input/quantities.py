@@ -1,0 +1,131 @@
+"""Values that carry a unit of their own, converted to the declared one. Pint loads only if the two differ."""
+
+import functools
+import math
+import re
+from typing import Any, NamedTuple
+
+from moodesign._declare.units import pretty_unit
+from moodesign._input.numerals import read_numeral, split_number
+from moodesign._input.unit_words import Unit, parse_unit
+
+_TEMPERATURES = ("degC", "degF", "degR", "kelvin")
+_CURRENCIES = ("USD", "EUR", "GBP")
+# Pint counts these as plain numbers, and would turn an angle into a share.
+_KINDS_APART = {"degree": "angle", "radian": "angle", "rpm": "speed", "dBA": "level"}
+_DIFFERENCE_WORDS = {"dp", "drop", "loss", "rise", "delta", "difference", "head", "margin", "step"}
+
+
+class Conversion(NamedTuple):
+    scale: float = 1.0
+    offset: float = 0.0
+
+    def apply(self, value: float) -> float:
+        """Rounded to 13 digits, so that 338 °F is 170 C and not a hair more."""
+        if self == (1.0, 0.0):
+            return value
+        converted = value * self.scale + self.offset
+        return float(f"{round(converted, 10) if self.offset else converted:.13g}")
+
+
+def convert_text(text: str, unit: str, name: str = "") -> float:
+    """A value such as "1500 psi" in the declared `unit`, in which C is a temperature and K a difference.
+
+    Gauge pressure is converted only if `name` shows whether a pressure or a drop is meant.
+    Raises ValueError with a sentence that says what is wrong and how to mend it.
+    """
+    numeral, given = split_number(text)
+    point, comma = read_numeral(numeral)
+    shown = text if len(text) <= 60 else text[:57] + "..."
+    value = comma if point is None else point
+    if value is None:
+        example = f', or one with its unit, such as "1.5 {pretty_unit(unit)}"' if unit else ""
+        raise ValueError(f'"{shown}" is not a number. Write a number{example}.')
+    if "," in numeral and comma not in (None, value):
+        raise ValueError(f'"{shown}" may mean {value:g} or {comma:g}. Write it without the comma.')
+    if not given:
+        return value
+    conversion = find_conversion(given, unit, name)
+    if value < 0 and conversion.offset and parse_unit(given).datum == "gauge":
+        raise ValueError(
+            f'"{shown}" is a vacuum, which depends on the barometer. Give the absolute pressure.'
+        )
+    if not math.isfinite(converted := conversion.apply(value)):
+        raise ValueError(f'"{shown}" is too large. Check its exponent.')
+    return converted
+
+
+@functools.lru_cache(maxsize=1024)
+def find_conversion(given: str, unit: str, name: str = "") -> Conversion:
+    """From the unit spelt `given` to the declared `unit`. Raises ValueError as `convert_text` does."""
+    if given == unit:
+        return Conversion()
+    cure = f"Give it in {pretty_unit(unit)}." if unit else "Give a plain number."
+    try:
+        source, target = parse_unit(given), parse_unit(unit)
+    except ValueError as error:
+        raise ValueError(f"{error}. {cure}") from None
+    if source == target:
+        return Conversion()
+    words = set(re.split(r"[\W_]+", name.lower()))
+    if unit == "1/year" and "hours" in words:  # hours_per_year: the name itself holds the hours
+        target = parse_unit("h/year" if len(source.powers) > 1 else "h")
+    if target.powers == (("degC", 1),):
+        if source.datum or source.powers not in [((scale, 1),) for scale in _TEMPERATURES]:
+            raise ValueError(f'"{given}" is not a unit of temperature. Give it in °C, °F or K.')
+        return _temperature_conversion(source.powers[0][0])
+    scale = _ratio(source, target)
+    if scale is None:
+        money = _currency(source) and _currency(target) and _currency(source) != _currency(target)
+        why = ": no rate of exchange is assumed" if money else ""
+        raise ValueError(f'"{given}" cannot be converted to {pretty_unit(unit) or "a number"}{why}. {cure}')
+    if source.datum != "gauge" or target.datum == "gauge" or words & _DIFFERENCE_WORDS:
+        return Conversion(scale)
+    if not words & {"pressure", "p"} or words & {"ambient", "air", "site", "gauge"}:
+        raise ValueError(f'"{given}" is a gauge pressure. Give the absolute value, in {pretty_unit(unit)}.')
+    return Conversion(scale, find_conversion("atm", unit).scale)
+
+
+def _temperature_conversion(scale: str) -> Conversion:
+    if scale == "degC":
+        return Conversion()
+    units = _registry()
+    degree = units.Quantity(1.0, _as_difference(scale)).m_as("kelvin")
+    return Conversion(degree, units.Quantity(0.0, scale).m_as("degC"))
+
+
+def _ratio(source: Unit, target: Unit) -> float | None:
+    """None where the two measure different things."""
+    if source.powers == target.powers:
+        return 1.0
+    kinds = [{_KINDS_APART.get(name) for name, _ in unit.powers} - {None} for unit in (source, target)]
+    if kinds[0] != kinds[1] or "level" in kinds[0]:
+        return None
+    units = _registry()
+    ratio = units.Quantity(1.0)
+    for sign, unit in ((1, source), (-1, target)):
+        for name, power in unit.powers:
+            ratio = ratio * units.Quantity(1.0, _as_difference(name)) ** (sign * power)
+    # A price that is declared without a currency, as "1/(kW year)" is, is in the user's own.
+    if _currency(source) and not _currency(target) and all(power < 0 for _, power in target.powers):
+        ratio = ratio / units.Quantity(1.0, _currency(source))
+    return float(f"{ratio.m_as(''):.15g}") if ratio.dimensionless else None
+
+
+def _as_difference(name: str) -> str:
+    return f"delta_{name}" if name in ("degC", "degF") else name
+
+
+def _currency(unit: Unit) -> str:
+    return next((name[-3:] for name, _ in unit.powers if name.endswith(_CURRENCIES)), "")
+
+
+@functools.cache
+def _registry() -> Any:
+    import pint
+
+    units: Any = pint.UnitRegistry()
+    for currency in _CURRENCIES:
+        units.define(f"{currency} = [{currency}]")
+    units.define("common_month = common_year / 12")  # of 8760 hours, as everywhere in the models
+    return units
