@@ -9,6 +9,7 @@ from moodesign._declare.variables import Structure
 from moodesign._errors import Fault, suggest
 from moodesign._input.files import InputFile
 from moodesign._input.tables import Column, Columns, Table, read_table
+from moodesign._input.weather import Weather
 from moodesign._report.style import COLD, COLOURS, HOT, MARKERS, save_drawing
 
 __all__ = [
@@ -32,6 +33,7 @@ __all__ = [
     "SheetTable",
     "Structure",
     "Table",
+    "Weather",
     "given",
     "read_table",
     "save_drawing",

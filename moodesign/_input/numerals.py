@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 _LOOKALIKES = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
@@ -43,3 +44,18 @@ def _with_point(numeral: str) -> float | None:
         numeral = re.sub("[, '_]", "", numeral)
     value = float(numeral)
     return value if math.isfinite(value) else None
+
+
+class Percentage(float):
+    """A fraction that a spreadsheet shows in percent."""
+
+
+def marks_shown(cells: Iterable[object]) -> set[str]:
+    """The decimal marks that these cells prove to be in use: "2,5" proves a comma, "1,500" nothing."""
+    marks = set()
+    for cell in cells:
+        if isinstance(cell, str) and (("." in cell and "." not in marks) or "," in cell):
+            point, comma = read_numeral(split_number(cell)[0])
+            if (point is None) != (comma is None):
+                marks.add("." if comma is None else ",")
+    return marks
