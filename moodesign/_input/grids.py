@@ -24,7 +24,7 @@ class Row(NamedTuple):
 
 @dataclass
 class Grid:
-    """One way to see a file: a sheet of a workbook, or text split at one delimiter. Blank rows are left out."""
+    """One way to see a file: a sheet, or text split at one delimiter. Blank rows are left out."""
 
     rows: Callable[[], Iterator[Row]]
     delimiter: str = ""

@@ -43,21 +43,22 @@ def convert_text(text: str, unit: str, name: str = "") -> float:
         raise ValueError(f'"{shown}" is not a number. Write a number{example}.')
     if "," in numeral and comma not in (None, value):
         raise ValueError(f'"{shown}" may mean {value:g} or {comma:g}. Write it without the comma.')
-    if not given:
-        return value
+    return convert_number(value, given, unit, name) if given else value
+
+
+def convert_number(value: float, given: str, unit: str, name: str = "") -> float:
+    """From the unit spelt `given` to the declared `unit`. Raises ValueError as `convert_text` does."""
     conversion = find_conversion(given, unit, name)
     if value < 0 and conversion.offset and parse_unit(given).datum == "gauge":
-        raise ValueError(
-            f'"{shown}" is a vacuum, which depends on the barometer. Give the absolute pressure.'
-        )
+        what = f"{value:g} {given} is a vacuum, which depends on the barometer."
+        raise ValueError(f"{what} Give the absolute pressure.")
     if not math.isfinite(converted := conversion.apply(value)):
-        raise ValueError(f'"{shown}" is too large. Check its exponent.')
+        raise ValueError(f"{value:g} {given} is too large. Check its exponent.")
     return converted
 
 
 @functools.lru_cache(maxsize=1024)
 def find_conversion(given: str, unit: str, name: str = "") -> Conversion:
-    """From the unit spelt `given` to the declared `unit`. Raises ValueError as `convert_text` does."""
     if given == unit:
         return Conversion()
     cure = f"Give it in {pretty_unit(unit)}." if unit else "Give a plain number."
@@ -68,8 +69,9 @@ def find_conversion(given: str, unit: str, name: str = "") -> Conversion:
     if source == target:
         return Conversion()
     words = set(re.split(r"[\W_]+", name.lower()))
-    if unit == "1/year" and "hours" in words:  # hours_per_year: the name itself holds the hours
-        target = parse_unit("h/year" if len(source.powers) > 1 else "h")
+    # In `hours` and `hours_per_year` the unit is the name itself.
+    for span in words & {"hours", "days"} if unit in ("", "1/year") and source.powers else ():
+        target = parse_unit(f"{span}/year" if len(source.powers) > 1 else span)
     if target.powers == (("degC", 1),):
         if source.datum or source.powers not in [((scale, 1),) for scale in _TEMPERATURES]:
             raise ValueError(f'"{given}" is not a unit of temperature. Give it in °C, °F or K.')

@@ -2,38 +2,24 @@
 
 from __future__ import annotations
 
-import io
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 from pydantic_core import core_schema
 
-from moodesign._errors import Fault, InputError, suggest
+from moodesign._declare.units import pretty_unit
+from moodesign._errors import Fault, InputError
 from moodesign._input.files import InputFile
+from moodesign._input.numerals import marks_shown
+from moodesign._input.size_limits import MOST_FAULTS
+from moodesign._input.table_cells import CellError, ColumnReader
+from moodesign._input.table_columns import Column, HeadingMatcher, Matches, Source
+from moodesign._input.table_rows import RawTable, as_text, rows_of_file, rows_of_values
 
-
-@dataclass(frozen=True)
-class Column:
-    """One column of a table. The suffix of its name is its unit.
-
-    Without a `default` every row needs a value. With `default=None` an empty cell is NaN in a column of
-    floats and None in any other. `aliases` are other headings that people use, without their units.
-    """
-
-    name: str
-    meaning: str = ""
-    _: KW_ONLY
-    kind: type = float  # float, int, str or bool
-    default: Any = ...
-    aliases: Sequence[str] = ()
-    choices: Sequence[str] = ()
-    unique: bool = False
-    above: float | None = None
-    at_least: float | None = None
-    at_most: float | None = None
+__all__ = ["Column", "Columns", "InputFile", "Table", "read_table"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +30,7 @@ class Table:
     source: str
     places: Sequence[str]  # "line 4" or "row 3", for each row
     file: InputFile | None = None
+    notices: Sequence[str] = ()  # what was left out or assumed
 
     def __len__(self) -> int:
         return len(self.frame)
@@ -84,49 +71,73 @@ def read_table(
     if isinstance(source, Table):
         return source
     file = source if isinstance(source, InputFile) else None
-    if file:
-        raw = pd.read_csv(io.BytesIO(file.content), dtype=str, keep_default_na=False, comment="#")
-        name, places = file.name, [f"line {i + 2}" for i in range(len(raw))]
-    else:
-        raw = pd.DataFrame(source)
-        places = [f"row {i + 1}" for i in range(len(raw))]
-    columns = list(layout.columns)
-    if layout.others:
-        known = {column.name for column in columns}
-        columns += [Column(heading, kind=layout.others) for heading in raw if heading not in known]
-    faults, data = [], {}
-    for column in columns:
-        if column.name not in raw and column.default is ...:
-            faults.append(Fault(name, f'it has no column "{column.name}".', "Add it."))
-            continue
-        values: list[Any] = []
-        for place, cell in zip(places, raw.get(column.name, [None] * len(raw)), strict=True):
+    matcher = HeadingMatcher(layout.columns, keeps_others=layout.others is not None)
+    raw = rows_of_file(file, matcher, name) if file else rows_of_values(source, name)
+    if not raw.rows and not raw.faults:
+        raise InputError(Fault(raw.name, "it has no rows.", "Give at least one."), raw.name)
+    matches = matcher.match(raw.headings)
+    columns = [*layout.columns, *_take_others(raw, matches, layout)]
+    header = f"{raw.name} {raw.header_place}".rstrip()
+    raw.faults[:0] = [Fault(header, what, cure) for what, cure in matches.faults]
+    data = _read_columns(raw, columns, matches.sources)
+    if raw.faults:
+        raise InputError(raw.faults[:MOST_FAULTS], raw.name)
+    return Table(pd.DataFrame(data), raw.name, raw.places, file, tuple(raw.notices))
+
+
+def _take_others(raw: RawTable, matches: Matches, layout: Columns) -> list[Column]:
+    """The undeclared columns, where the layout keeps them. Where it does not, a notice names them."""
+    unknown = dict(sorted(matches.unknown.items()))
+    if layout.others is None:
+        if unused := [f'"{heading[:60]}"' for heading in unknown.values()]:
+            known = ", ".join(column.name for column in layout.columns)
+            raw.notices.append(f"{raw.name}: not used: {', '.join(unused[:20])}. The columns are {known}.")
+        return []
+    others = []
+    for position, heading in unknown.items():
+        if heading in matches.sources:
+            matches.faults.append((f'two columns are headed "{heading}".', "Remove or rename one of them."))
+        else:
+            others.append(column := Column(heading, kind=layout.others))
+            matches.sources[heading] = Source(position, heading, column.unit)
+    return others
+
+
+def _read_columns(raw: RawTable, columns: list[Column], sources: dict[str, Source]) -> dict[str, pd.Series]:
+    """Adds the faults, row by row, and the notices to `raw`."""
+    cells = {name: [row[source.position] for row in raw.rows] for name, source in sources.items()}
+    marks = set[str]().union(
+        *(marks_shown(cells[c.name]) for c in columns if c.is_number and c.name in cells)
+    )
+    readers = [
+        ColumnReader(c, sources[c.name], cells[c.name], marks, raw.delimiter)
+        for c in columns
+        if c.name in cells
+    ]
+    labels = cells.get(columns[0].name) if columns[0].kind is str else None
+    values: dict[str, list[Any]] = {name: [] for name in cells}
+    for index, row in enumerate(raw.rows):
+        for reader in readers:
             try:
-                values.append(_convert(cell, column, values))
-            except ValueError as error:
-                label = f', "{raw.iloc[len(values), 0]}"'
-                faults.append(Fault(f"{name} {place}{label}", f"{column.name} {error}"))
-                values.append(None)
-        data[column.name] = pd.Series(values, dtype=float if column.kind is float else object)
-    if faults:
-        raise InputError(faults, name)
-    return Table(pd.DataFrame(data), name, places, file)
-
-
-def _convert(cell: Any, column: Column, earlier: list[Any]) -> Any:
-    if pd.isna(cell) or cell == "":
-        if column.default is ...:
-            raise ValueError("is empty.")
-        return column.default
-    value = str(cell).lower() in ("true", "yes", "1") if column.kind is bool else column.kind(cell)
-    if column.choices and value not in column.choices:
-        raise ValueError(f'is "{value}". {suggest(value, column.choices)}')
-    if column.unique and value in earlier:
-        raise ValueError(f'"{value}" is used twice.')
-    if column.above is not None and not value > column.above:
-        raise ValueError(f"is {value}, but must be above {column.above}.")
-    if column.at_least is not None and not value >= column.at_least:
-        raise ValueError(f"is {value}, but must be at least {column.at_least}.")
-    if column.at_most is not None and not value <= column.at_most:
-        raise ValueError(f"is {value}, but must be at most {column.at_most}.")
-    return value
+                values[reader.column.name].append(reader.read(row[reader.source.position]))
+            except CellError as error:
+                label = f', "{as_text(labels[index])[:60]}"' if labels and labels[index] != "" else ""
+                heading = reader.source.heading
+                subject = heading if heading == reader.column.name else f'"{heading}"'
+                where = f"{raw.name} {raw.places[index]}{label}"
+                raw.faults.append(Fault(where, f"{subject} {error.args[0]}", error.args[1]))
+        if len(raw.faults) >= MOST_FAULTS:
+            break
+    bare = [r for r in readers if r.assumed_unit and r.column.unit not in ("", "1/year")]
+    if bare:
+        taken = ", ".join(f'"{r.source.heading}" in {pretty_unit(r.column.unit)}' for r in bare)
+        raw.notices.append(f"{raw.name}: where a heading has no unit, it was assumed: {taken}.")
+    raw.notices += [f'{raw.name}: under "{r.source.heading}", {r.guessed}' for r in readers if r.guessed]
+    if raw.faults:
+        return {}
+    return {
+        c.name: pd.Series(
+            values.get(c.name, [c.default] * len(raw.rows)), dtype=float if c.kind is float else object
+        )
+        for c in columns
+    }

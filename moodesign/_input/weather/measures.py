@@ -29,7 +29,7 @@ def read_numbers(records: Records, quantity: str) -> tuple[Field, Floats]:
             values[cell] = float(cell) if abs(cell) < 1e30 else math.nan
             continue
         point, comma = read_numeral(numeral)
-        # With nothing to decide, 1,013 is taken to have thousands: the size of the values then tells their unit.
+        # With nothing to decide, 1,013 is taken to have thousands; its size is checked later.
         readings = (comma, point) if marks == {","} else (point, comma)
         values[cell] = next(
             (value for value in readings if value is not None and abs(value) < 1e30), math.nan
@@ -76,7 +76,7 @@ def read_temperature(records: Records, quantity: str, like: str = "") -> tuple[F
     impossible = (values < COLDEST_C) | (values > HOTTEST_C)
     if impossible.sum() > MOST_IMPOSSIBLE * len(raw) and len(np.unique(raw[impossible])) > 2:
         row = impossible.argmax()
-        what = f'"{field.heading}" is {raw[row]:g}, and {impossible.sum()} of its values cannot be in {field.unit}.'
+        what = f'"{field.heading}" is {raw[row]:g}; {impossible.sum()} values cannot be in {field.unit}.'
         records.refuse(what, 'State its true unit in the heading, as in "Temperature (°F)".', row)
     return np.where(impossible, np.nan, values), field.unit
 
@@ -127,7 +127,7 @@ def read_moisture(records: Records, quantity: str) -> Floats:
 
 
 def read_pressure(records: Records) -> Floats:
-    """In Pa. The usual units differ so much in size that the values tell theirs, whatever the heading says."""
+    """In Pa. The usual units differ so much that the values tell theirs, whatever the heading says."""
     field, raw = read_numbers(records, "pressure")
     raw[(raw <= 0) | np.isin(raw, (9999.0, 9999.9, 999999.0))] = np.nan
     if np.isnan(raw).all() or (np.isin(raw, CODES) | np.isnan(raw)).all():

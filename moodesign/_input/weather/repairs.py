@@ -50,9 +50,8 @@ class Repairs:
             )
             values, mean = values * standard / ATMOSPHERE, mean * standard / ATMOSPHERE
         elif abs(mean / standard - 1) > 0.05:
-            records.note(
-                f"its mean pressure of {mean:.0f} Pa does not fit the elevation of {elevation:g} m; it was kept."
-            )
+            what = f"its mean pressure of {mean:.0f} Pa does not fit the elevation of {elevation:g} m"
+            records.note(f"{what}; the pressure was kept.")
         if (long := self._long_gaps(values)).any():
             what = f"{counted(long.sum(), 'value')} of pressure missing in long gaps"
             records.note(f"{what}, first at {self._place(long)}; the mean of the others was taken.")
@@ -158,7 +157,8 @@ class Repairs:
     def _long_gaps(self, values: Floats) -> Flags:
         missing = np.isnan(values)
         gap = np.cumsum(~missing)
-        return missing & (np.bincount(gap, missing)[gap] * self.timeline.step > LONGEST_GAP_H * 60)
+        minutes: Floats = np.bincount(gap, missing)[gap] * float(self.timeline.step)
+        return missing & (minutes > LONGEST_GAP_H * 60)
 
     def _filled(self, values: Floats, what: str) -> Floats:
         missing = np.isnan(values)

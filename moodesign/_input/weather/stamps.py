@@ -104,7 +104,7 @@ def _minutes_in_columns(records: Records) -> Floats:
     cells = records.fields["hour"].cells
     first_rows = {cell: row for row, cell in reversed(list(enumerate(cells)))}
     minutes = {cell: _split_time(records, row, cell)[1] for cell, row in reversed(first_rows.items())}
-    minute = np.array([minutes[cell] for cell in cells], float)
+    minute: Floats = np.array([minutes[cell] for cell in cells], float)
     if "minute" not in records.fields:
         return minute
     within = _whole_numbers(records, "minute", 0, 60)
@@ -116,16 +116,14 @@ def _minutes_in_columns(records: Records) -> Floats:
     if (within == within[0]).all() or (minute[1:] != minute[:-1]).mean() > 0.75:
         return minute
     if within[0] == 0:
-        return minute - 60 + within + within[within > 0].min()
+        return minute - 60 + within + int(within[within > 0].min())
     return minute - 60 + np.where(within == 0, 60, within)
 
 
 def _from_running_numbers(records: Records, cells: list[Any]) -> Stamps | None:
     """Hours of the year, a spreadsheet's serial days or Unix seconds; None for anything else."""
-    if (
-        math.isnan(to_number(cells[0]))
-        or _COMPACT.fullmatch(str(cells[0]))
-        and str(cells[0])[:2] in ("19", "20")
+    if math.isnan(to_number(cells[0])) or (
+        _COMPACT.fullmatch(str(cells[0])) and str(cells[0])[:2] in ("19", "20")
     ):
         return None
     values = np.array([to_number(cell) for cell in cells])

@@ -93,7 +93,7 @@ def _without_summer_time(records: Records, stamps: Stamps, minute: Integers) -> 
         ahead = 60 * ((rows >= forward[0]).astype(np.int64) - (rows >= back[0]) + (back[0] < forward[0]))
     if ahead.any():
         records.note("its clock follows summer time, and was set back to standard time.")
-    return minute - ahead
+    return np.subtract(minute, ahead, dtype=np.int64)
 
 
 def _spread_repeats(records: Records, minute: Integers, at_end: bool) -> tuple[Integers, bool]:
@@ -188,6 +188,7 @@ def _cut_open(records: Records, timeline: Timeline) -> Timeline:
     order = (present[(seam + 1) % len(present)] + np.arange(length)) % len(timeline.row)
     timeline = timeline._replace(row=timeline.row[order], start=timeline.start[order])
     if (absent := timeline.row < 0).any():
-        where = f"first on {timeline.date(int(absent.argmax()))}, after {records.place(timeline.row[absent.argmax() - 1])}"
+        first = int(absent.argmax())
+        where = f"first on {timeline.date(first)}, after {records.place(timeline.row[first - 1])}"
         records.note(f"{counted(absent.sum(), 'missing row')} filled in by interpolation, {where}.")
     return timeline

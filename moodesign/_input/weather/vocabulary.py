@@ -6,25 +6,39 @@ from moodesign._input.headings import heading_key, split_heading
 from moodesign._input.unit_words import is_unit
 
 HEADINGS = {
-    "dry_bulb": "dry bulb, dry bulb temperature, dry bulb temp, temperature dry bulb, tdry, tdb, dbt, db, drybulb t,"
-    "t2m, temp air, air temperature, air temp, t air, ambient temperature, ambient temp, tamb, temp amb, ambient,"
-    "outdoor temperature, outdoor air temperature, outside temperature, outdoor temp, outside temp, temp out,"
-    "t out, t ext, oat, ta, temperature, temp, t, tmp, tt tu, temperatur, lufttemperatur, temperatura",
-    "relative_humidity": "relative humidity, rel humidity, rel hum, relative hum, rh, rhum, relh, humidity relative,"
-    "air humidity, humidity, hum, out hum, rf tu, relative feuchte, rel feuchte, luftfeuchte, luftfeuchtigkeit,"
-    "relative luftfeuchtigkeit, feuchte, humedad relativa, humedad, humidite relative, humidite, umidita",
-    "dew_point": "dew point, dew point temperature, dew point temp, tdew, temp dew, dew temperature, dew pt, dew,"
-    "tdp, td, dp, dpt, dwpt, d2m, t2mdew, taupunkt, punto de rocio, point de rosee",
+    "dry_bulb": (
+        "dry bulb, dry bulb temperature, dry bulb temp, temperature dry bulb, tdry, tdb, dbt, db, t2m,"
+        "temp air, air temperature, air temp, t air, ambient temperature, ambient temp, tamb, temp amb,"
+        "ambient, outdoor temperature, outdoor air temperature, outside temperature, outdoor temp,"
+        "outside temp, temp out, t out, t ext, oat, ta, temperature, temp, t, tmp, tt tu, temperatur,"
+        "lufttemperatur, temperatura"
+    ),
+    "relative_humidity": (
+        "relative humidity, rel humidity, rel hum, relative hum, rh, rhum, relh, humidity relative,"
+        "air humidity, humidity, hum, out hum, rf tu, relative feuchte, rel feuchte, luftfeuchte,"
+        "luftfeuchtigkeit, relative luftfeuchtigkeit, feuchte, humedad relativa, humedad,"
+        "humidite relative, humidite, umidita"
+    ),
+    "dew_point": (
+        "dew point, dew point temperature, dew point temp, tdew, temp dew, dew temperature, dew pt, dew,"
+        "tdp, td, dp, dpt, dwpt, d2m, t2mdew, taupunkt, punto de rocio, point de rosee"
+    ),
     "wet_bulb": "wet bulb, wet bulb temperature, wet bulb temp, twet, twb, wbt, wb, tw, t2mwet",
     "humidity_ratio": "humidity ratio, mixing ratio, moisture content",
     "specific_humidity": "specific humidity, qv2m",
-    "pressure": "station pressure, atmospheric station pressure, stn press, surface pressure, sp, ps,"
-    "atmospheric pressure, air pressure, ambient pressure, barometric pressure, pressure, pres, press, patm, pamb,"
-    "p air, ap, p, luftdruck, druck, presion, pression, pressione",
-    "dni": "dni, gb(n), direct normal irradiance, direct normal radiation, direct normal, beam, dn, bni,"
-    "allsky sfc sw dni",
-    "stamp": "date time, timestamp, date and time, time stamp local, local date time, valid time, valid, period start,"
-    "period end, observation time, mess datum, zeitstempel, fecha hora, dt iso, dt",
+    "pressure": (
+        "station pressure, atmospheric station pressure, stn press, surface pressure, sp, ps,"
+        "atmospheric pressure, air pressure, ambient pressure, barometric pressure, pressure, pres,"
+        "press, patm, pamb, p air, ap, p, luftdruck, druck, presion, pression, pressione"
+    ),
+    "dni": (
+        "dni, gb(n), direct normal irradiance, direct normal radiation, direct normal, beam, dn, bni,"
+        "allsky sfc sw dni"
+    ),
+    "stamp": (
+        "date time, timestamp, date and time, local date time, valid time, valid, period start,"
+        "period end, observation time, mess datum, zeitstempel, fecha hora, dt iso, dt"
+    ),
     "date": "date, local date, datum, fecha, data",
     "time": "time, local time, time of day, zeit, uhrzeit, hora, heure, ora",
     "year": "year, yr, yyyy, jahr",

@@ -1,0 +1,245 @@
+"""Finding the table in what was given: its headings and rows, without titles, notes and totals."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from moodesign._errors import Fault, InputError
+from moodesign._input import size_limits as limits
+from moodesign._input.files import InputFile
+from moodesign._input.grids import Grid, Row, read_grids, without_blank_end
+from moodesign._input.headings import heading_key, without_brackets
+from moodesign._input.numerals import split_number
+from moodesign._input.table_columns import HeadingMatcher
+from moodesign._input.unit_words import is_unit
+
+_TOTAL = re.compile(r"(grand |sub ?)?(totals?|sum|summe|gesamt|totale|suma|somme):?", re.I)
+_NOTE = re.compile(r"(notes?|sources?|remarks?|comments?)\b|\*", re.I)
+_COMMENT = re.compile(r"#(?!\d|N/A|[A-Z/0]+[!?]$|NOT CALCULATED)")
+
+
+@dataclass
+class RawTable:
+    name: str
+    headings: list[str]
+    rows: list[list[Any]] = field(default_factory=list)  # each as long as the headings
+    places: list[str] = field(default_factory=list)
+    header_place: str = ""
+    delimiter: str | None = None  # empty for a workbook, None for what is no file
+    notices: list[str] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
+
+
+def rows_of_values(source: Any, name: str) -> RawTable:
+    """From a DataFrame, a list of rows, or a mapping of columns."""
+    if isinstance(source, pd.DataFrame):
+        _check_size(len(source), len(source.columns), name)
+        if any(level is not None and level not in source.columns for level in source.index.names):
+            source = source.reset_index(allow_duplicates=True)
+        headings, rows = list(source.columns), source.to_numpy(object).tolist()
+    elif isinstance(source, Mapping) and all(pd.api.types.is_list_like(cells) for cells in source.values()):
+        columns = [list(cells) for cells in source.values()]
+        if len({len(cells) for cells in columns}) > 1:
+            raise InputError(
+                Fault(name, "its columns differ in length.", "Give each a value for every row."), name
+            )
+        headings, rows = list(source), [list(row) for row in zip(*columns, strict=True)]
+        _check_size(len(rows), len(headings), name)
+    elif isinstance(source, list | tuple) and all(isinstance(row, Mapping) for row in source):
+        headings = list(dict.fromkeys(key for row in source for key in row))
+        _check_size(len(source), len(headings), name)
+        rows = [[row.get(key) for key in headings] for row in source]
+    else:
+        cure = (
+            "Give the path of a CSV or xlsx file, or a list of rows such as [{ name = ... }, { name = ... }]."
+        )
+        raise InputError(Fault(name, "it is not a table.", cure), name)
+    raw = RawTable(name, [str(heading).strip() for heading in headings])
+    for number, row in enumerate(rows, 1):
+        cells = [_plain(cell) for cell in row]
+        if without_blank_end(cells):
+            raw.rows.append(cells)
+            raw.places.append(f"row {number}")
+    return raw
+
+
+def _plain(cell: Any) -> Any:
+    if isinstance(cell, np.generic):
+        cell = cell.item()
+    if isinstance(cell, str):
+        return cell.strip()
+    if isinstance(cell, int | float):
+        return "" if cell != cell else cell
+    if not pd.api.types.is_scalar(cell):
+        return [str(cell)[:60]]  # a list, which no kind of column takes, and which compares plainly
+    return "" if pd.isna(cell) else cell
+
+
+def _check_size(rows: int, columns: int, name: str) -> None:
+    limits.refuse_above(limits.MOST_TABLE_ROWS, rows, "rows", name)
+    limits.refuse_above(limits.MOST_COLUMNS, columns, "columns", name)
+    limits.refuse_above(limits.MOST_TABLE_CELLS, rows * columns, "cells", name)
+
+
+def rows_of_file(file: InputFile, matcher: HeadingMatcher, wanted: str) -> RawTable:
+    """Of several sheets that fit equally, the one named like `wanted` is read."""
+    best = [found for grid in read_grids(file) if (found := _find_header(grid, matcher))]
+    if not best:
+        names = ", ".join(column.name for column in matcher.columns)
+        raise InputError(
+            Fault(file.name, "none of its lines has a known heading.", f"Head the columns: {names}."),
+            file.name,
+        )
+    required = sum(column.default is ... for column in matcher.columns)
+
+    def merit(found: tuple[tuple[int, ...], Grid, int]) -> tuple[Any, ...]:
+        named = heading_key(wanted)[:5] in heading_key(found[1].sheet)
+        return named and found[0][0] >= required, found[0][: 1 if found[1].sheet else None]
+
+    (known, *_), grid, index = max(best, key=merit)
+    header = grid.head[index]
+    raw = RawTable(
+        file.name, [_heading(cell) for cell in header.cells], header_place=grid.place(header.number)
+    )
+    raw.delimiter = grid.delimiter
+    if rivals := [
+        g.sheet for score, g, _ in best if g.sheet and g is not grid and score[0] >= min(known, required)
+    ]:
+        raw.notices.append(f'{file.name}: sheet "{grid.sheet}" was read, and not "{", ".join(rivals)}".')
+    last = header.number
+    if index + 1 < len(grid.head) and _take_units(raw, grid.head[index + 1]):
+        last = grid.head[index + 1].number
+    rows = []
+    for row in grid.rows():
+        if row.number > last and row.cells != header.cells:
+            rows.append(row)
+            if len(rows) % 1000 == 1:
+                _check_size(len(rows), max(len(raw.headings), len(row.cells)), file.name)
+    _keep_data(raw, rows, grid, required)
+    return raw
+
+
+def _find_header(grid: Grid, matcher: HeadingMatcher) -> tuple[tuple[int, ...], Grid, int] | None:
+    """The row with the most known headings; of equals, the first that is no comment and no title."""
+    scores = []
+    for row in grid.head:
+        is_comment = bool(re.match(r"#.", str(row.cells[0])))
+        is_wide = len(row.cells) - row.cells.count("") > 1
+        scores.append((matcher.count_known(row.cells), not is_comment, is_wide))
+    if not scores or not max(scores)[0]:
+        return None
+    index = scores.index(max(scores))
+    return (*scores[index], len(grid.head[index].cells)), grid, index
+
+
+def _heading(cell: Any) -> str:
+    return " ".join(as_text(cell).split())
+
+
+def as_text(cell: Any) -> str:
+    """A spreadsheet holds the name 7 as the number 7.0."""
+    is_whole = isinstance(cell, float) and math.isfinite(cell) and cell.is_integer()
+    return str(int(cell) if is_whole else cell)
+
+
+def _take_units(raw: RawTable, row: Row) -> bool:
+    """Joins a row of units to the headings above it."""
+    cells = [
+        (at, cell)
+        for at, cell in enumerate(row.cells[: len(raw.headings)])
+        if cell not in ("", raw.headings[at])
+    ]
+    if any(
+        not isinstance(cell, str) or (split_number(cell)[0] and not cell.startswith("1/"))
+        for _, cell in cells
+    ):
+        return False
+    units = {at: without_brackets(cell) for at, cell in cells}
+    # One short word, such as a stream called H, is more likely a row than a unit.
+    sure = [unit for unit in units.values() if is_unit(unit) and unit != "-"]
+    if not sure or (len(sure) == 1 and units.get(0) == sure[0] == row.cells[0] and len(raw.headings) > 1):
+        return False
+    for at, unit in units.items():
+        if raw.headings[at] and unit != "-" and heading_key(unit) not in ("unit", "units"):
+            if not (
+                heading_key(raw.headings[at]).endswith(heading_key(unit))
+                and re.search(r"[_(\[]", raw.headings[at])
+            ):
+                raw.headings[at] += f" ({unit})"
+    return True
+
+
+def _keep_data(raw: RawTable, rows: list[Row], grid: Grid, required: int) -> None:
+    width = len(raw.headings)
+    headed = [at for at, heading in enumerate(raw.headings) if heading]
+    shifted = _shifted_rows(rows, width) if grid.delimiter == "," else set()
+    end = _end_of_table(rows, required)
+    left_out: dict[str, list[str]] = {}
+    for index, row in enumerate(rows):
+        place, filled = grid.place(row.number), [cell for cell in row.cells if cell != ""]
+        first = filled[0] if isinstance(filled[0], str) else ""
+        cells = row.cells[:width] + [""] * (width - len(row.cells))
+        if _COMMENT.match(first) and first == row.cells[0]:
+            if any(not split_number(str(cell))[1] for cell in filled[1:]):
+                left_out.setdefault("a comment, as it starts with #", []).append(place)
+        elif index >= end or (len(filled) == 1 and required > 1 and _NOTE.match(first)):
+            left_out.setdefault("a note", []).append(place)
+        elif index == end - 1 and index > 0 and _TOTAL.fullmatch(first):
+            left_out.setdefault("a total", []).append(place)
+        elif grid.delimiter and (any(row.cells[width:]) or row.number in shifted):
+            what = f"it has {len(row.cells)} cells under {width} headings."
+            cure = (
+                f'Put quotation marks around a cell that holds a "{grid.delimiter}", or head the last column.'
+            )
+            raw.faults.append(Fault(f"{raw.name} {place}", what, cure))
+        else:
+            if len(filled) > sum(cells[at] != "" for at in headed):
+                left_out.setdefault("outside the table, where it has no heading", []).append(place)
+            if any(cells[at] != "" for at in headed):
+                raw.rows.append(cells)
+                raw.places.append(place)
+    for why, places in left_out.items():
+        part = "a cell of " * why.startswith("outside")
+        more = f" (and {len(places) - 1} more)" * (len(places) > 1)
+        raw.notices.append(f"{raw.name}: {part}{places[0]}{more} was left out as {why}.")
+
+
+def _end_of_table(rows: list[Row], required: int) -> int:
+    """Lines of text after the last row and a blank line are notes. Without the blank they may be rows."""
+    end = len(rows)
+    while required > 1 and end > 1 and _is_prose(rows[end - 1].cells):
+        end -= 1
+    apart = (at for at in range(end, len(rows)) if rows[at].number > rows[at - 1].number + 1)
+    sentences = (
+        at for at in range(end, len(rows)) if sum(str(cell).count(" ") for cell in rows[at].cells) > 2
+    )
+    return min(next(apart, len(rows)), next(sentences, len(rows)))
+
+
+def _is_prose(cells: Iterable[Any]) -> bool:
+    filled = [cell for cell in cells if cell != ""]
+    are_words = all(isinstance(cell, str) and re.search(r"[^\W\d]{2}|[^\W\d] ", cell) for cell in filled)
+    return (
+        are_words
+        and (len(filled) == 1 or " " in filled[0])
+        and not any(_is_value(cell) for cell in filled[1:])
+    )
+
+
+def _is_value(cell: str) -> bool:
+    numeral, unit = split_number(cell)
+    return bool(numeral) and is_unit(unit)
+
+
+def _shifted_rows(rows: Sequence[Row], width: int) -> set[int]:
+    """Rows in which a bare decimal comma may have pushed nothing but an empty cell past the headings."""
+    if not any(len(row.cells) == width and row.cells[-1] == "" for row in rows):
+        return set()
+    return {
+        row.number for row in rows if len(row.cells) > width and re.search(r"\d,\d+,", ",".join(row.cells))
+    }
