@@ -1,0 +1,95 @@
+"""The six systems as Gasco Arranz (2022) rates them, to reproduce that work's tables.
+
+The condensing temperature is a fixed step above an air or water temperature, and the fans never slow. So
+the size of a condenser or wet tower does not change the output, and these rules cannot guide a design.
+"""
+
+from moodesign.kernels import Floats, kernel
+from moodesign.kernels.constants import ZERO_C
+from moodesign.kernels.cooling.air import (
+    R_AIR,
+    Precooler,
+    hour_at,
+    pad_effectiveness,
+    pad_pressure_drop,
+    water_to_saturate,
+)
+from moodesign.kernels.cooling.dry_tower import (
+    DryTower,
+    inlet_temperature,
+    natural_air_flow,
+    water_temperatures,
+)
+from moodesign.kernels.cooling.options import ICING, OK, Option, failed_option, store
+from moodesign.kernels.cooling.poppe import solve_fill
+from moodesign.kernels.cooling.wet_train import WetTrain, fill_at, make_up
+from moodesign.kernels.properties.moist_air import CP_LIQUID
+from moodesign.kernels.turbine import Turbine, gross_power, linear_turbine, rejected_heat
+
+# Andasol I, Eqs. (1) and (3), as lines from 0 K and with no floor.
+_LINE = linear_turbine(0.0, 126692845.816053, 19411382.2443319, 223690.316742301, 0.0)
+ANDASOL = _LINE._replace(heat=19411382.2443319 + 223686.968325849 * _LINE.T)
+
+ABOVE_COLD_WATER, ABOVE_INLET_AIR, ABOVE_WET_BULB = 15.0, 22.0, 15.0  # K: dry tower, condenser, wet tower
+CONDENSER_AIR_FLOW, CONDENSER_FAN_POWER, FAN_EFFICIENCY = 6207.4, 4066.8e3, 0.45  # kg/s, W; Tables 10 and 11
+
+
+@kernel
+def thesis_dry_tower(
+    turbine: Turbine, tower: DryTower, sprays: Precooler, hours: Floats, out: Floats
+) -> None:
+    for row in range(len(hours)):
+        hour, effectiveness = hour_at(hours, row), sprays.spray_effectiveness
+        T3, T_cond, option = inlet_temperature(tower, hour, effectiveness), hour.T + 25.0, failed_option(0.0)
+        for _ in range(50):
+            duty = hour.load * rejected_heat(turbine, T_cond)
+            air_flow = natural_air_flow(tower, hour, T3, duty)
+            T_cold = water_temperatures(tower, T3, duty, air_flow).T_cold
+            if abs(T_cold + ABOVE_COLD_WATER - T_cond) < 1e-4:
+                water = air_flow * effectiveness * water_to_saturate(hour)
+                gross = hour.load * gross_power(turbine, T_cond)
+                dry = (duty, air_flow, 0.0, effectiveness)
+                net = gross - water * sprays.pump_work
+                option = Option(water, net, gross, T_cond, hour.load, *dry, 0.0, 0.0, 0.0, T_cold, OK)
+                break
+            T_cond = T_cold + ABOVE_COLD_WATER
+        store(out, row, option)
+
+
+@kernel
+def thesis_condenser(turbine: Turbine, precooler: Precooler, hours: Floats, out: Floats) -> None:
+    effectiveness, pad_drop = precooler.spray_effectiveness, 0.0
+    if precooler.pad_depth > 0.0:
+        effectiveness = pad_effectiveness(precooler.pad_depth, precooler.pad_velocity)
+        pad_drop = pad_pressure_drop(precooler.pad_depth, precooler.pad_velocity)
+    for row in range(len(hours)):
+        hour = hour_at(hours, row)
+        T_cond = hour.T - effectiveness * (hour.T - hour.T_wb) + ABOVE_INLET_AIR
+        water = CONDENSER_AIR_FLOW * effectiveness * water_to_saturate(hour)
+        fans = CONDENSER_FAN_POWER + pad_drop * CONDENSER_AIR_FLOW * R_AIR * hour.T / (
+            hour.p * FAN_EFFICIENCY
+        )
+        gross = hour.load * gross_power(turbine, T_cond)
+        dry = (hour.load * rejected_heat(turbine, T_cond), CONDENSER_AIR_FLOW, 1.0, effectiveness)
+        net = gross - fans - water * precooler.pump_work
+        store(out, row, Option(water, net, gross, T_cond, hour.load, *dry, 0.0, 0.0, 0.0, 0.0, OK))
+
+
+@kernel
+def thesis_wet_tower(turbine: Turbine, train: WetTrain, hours: Floats, out: Floats) -> None:
+    """The fill only sets the water use. Hours in which its water would freeze are marked as icing."""
+    for row in range(len(hours)):
+        hour = hour_at(hours, row)
+        T_cond = hour.T_wb + ABOVE_WET_BULB
+        duty, gross = hour.load * rejected_heat(turbine, T_cond), hour.load * gross_power(turbine, T_cond)
+        rise = duty / (train.water_flow * CP_LIQUID)
+        state = solve_fill(fill_at(train, train.air_flow), hour, T_cond, 0.0, rise, hour.T_wb + 5.0)
+        water, net = (
+            make_up(train, train.air_flow * (state.w_out - hour.w)),
+            gross - train.fan_power - train.pump_power,
+        )
+        status = ICING if state.T_cold < ZERO_C else OK
+        option = Option(
+            water, net, gross, T_cond, hour.load, 0.0, 0.0, 0.0, 0.0, duty, 1.0, 1.0, state.T_cold, status
+        )
+        store(out, row, option if state.converged else failed_option(T_cond))
