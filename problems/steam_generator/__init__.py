@@ -1,0 +1,42 @@
+"""A header-and-coil steam generator for a solar plant: cost against pressure drop, within a fatigue life."""
+
+from moodesign import Minimize, Problem
+from moodesign.authoring import InnerLoop
+from moodesign.kernels.steam_generator.train import FAILURES, rate_train
+from moodesign.problems.steam_generator.case import SteamCase
+from moodesign.problems.steam_generator.checks import published_checks
+from moodesign.problems.steam_generator.exact import Exact
+from moodesign.problems.steam_generator.quantities import DESIGN, LIMITS, OPERATING, OUTPUTS
+from moodesign.problems.steam_generator.scaling import adapt, prepare
+from moodesign.problems.steam_generator.sheet import design_sheet
+
+problem = Problem(
+    name="steam-generator",
+    summary="Header-and-coil steam generator: cost against pressure drop, within its fatigue life",
+    case=SteamCase,
+    design=DESIGN,
+    operating=OPERATING,
+    objectives=[Minimize("cost_USD"), Minimize("water_dp_bar")],
+    constraints=LIMITS,
+    model=rate_train,
+    outputs=OUTPUTS,
+    failures=FAILURES,
+    inner_loop=InnerLoop(max_violation=0.05, front_margin=0.02),
+    evaluations=200_000,
+    methods={"exact": Exact},
+    colour_by="tube_od_mm",
+    adapt=adapt,
+    prepare=prepare,
+    sheet=design_sheet,
+    checks=published_checks,
+    caveats=(
+        "Heating rates are pre-design figures after EN 12952-3, not a code calculation. The drum's is "
+        "calibrated to one published value, and the fatigue curve and the steel's strength are unverified.",
+        "The drum is sized by a steam-space rule inferred from one published design "
+        "(case.evaporator.steam_space_load_per_h). That rule decides which tubes meet the heating rate.",
+        "Fatigue is checked where downcomers join the drum and tubes join the coil headers. Riser nozzles, "
+        "evaporator shells, differences from top to bottom of the drum, creep and vibration are not.",
+        "Costs are purchase costs of one train from general correlations, in USD of 2017 unless you change "
+        "case.prices. Erection, piping and pumping are left out.",
+    ),
+)

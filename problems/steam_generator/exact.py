@@ -1,0 +1,216 @@
+"""The exact front at a fixed operating point.
+
+Given the tube diameter and the drum pressure, the exchangers affect one another only through sums and
+maxima. So each one's options are sized alone, and `merge` joins them. With coupled drum pressure the
+superheater sets that pressure, and this is done once for each of its options.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from moodesign import Choice, InputError, Integer, Real
+from moodesign.authoring import Case, Fault, Job, Search, given
+from moodesign.kernels import Floats
+from moodesign.kernels.constants import BAR, ZERO_C
+from moodesign.kernels.steam_generator.balance import solve_balance
+from moodesign.kernels.steam_generator.catalogue import FIELDS, list_coils, list_evaporators
+from moodesign.kernels.steam_generator.train import settle_drum
+from moodesign.problems.steam_generator.makeup import PART_VARIABLES, goal_faults, goals_of
+from moodesign.problems.steam_generator.merge import Criterion, Options, best_designs, unbeaten, unite
+from moodesign.problems.steam_generator.plant import operating_point
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from numpy.typing import NDArray
+
+STAGES = (("economizer", "cold_reheater"), ("evaporator",), ("superheater", "hot_reheater"))
+MOST_OPTIONS = 2_000_000  # of one exchanger
+COUPLED_TASKS_PER_STEP = 20
+
+
+class ExactOptions(Case):
+    riser_step_mm: float = given(25.0, "spacing of the riser diameters that are tried", at_least=0.1)
+
+
+class Task(NamedTuple):
+    """One tube diameter, with the superheaters that share one drum pressure."""
+
+    tube_od_mm: float
+    superheaters: Floats
+
+
+class Exact(Search):
+    Options = ExactOptions
+    summary = "every design on the front, with the operating variables at their defaults"
+    budgeted = False
+
+    def __init__(self, job: Job) -> None:
+        super().__init__(job)
+        problem, process = job.problem, job.plant.process
+        self._names = [variable.name for variable in problem.design]
+        self._operating = {variable.name: variable.default for variable in problem.operating}
+        absent = {"hot_reheater": process.reheat_share == 0.0, "cold_reheater": not process.cold_reheater}
+        self._stages = [[part for part in stage if not absent.get(part)] for stage in STAGES]
+        parts = list(itertools.chain(*self._stages))
+        self._goals = goals_of(problem, parts)
+        axes = {part: [self._values(name) for name in PART_VARIABLES[part]] for part in parts}
+        if faults := [*goal_faults(self._goals), *_size_faults(axes)]:
+            raise InputError(faults, "the exact method")
+
+        self._grids = {
+            part: np.stack(np.meshgrid(*values, indexing="ij"), axis=-1).reshape(-1, len(values))
+            for part, values in axes.items()
+        }
+        superheaters = self._grids["superheater"]
+        groups = np.split(superheaters, len(superheaters) if process.coupled else 1)
+        diameters = problem.variable("tube_od_mm", Choice).values
+        self._tasks = [Task(float(od), group) for od in diameters for group in groups]
+        self._done = 0
+        self._front = Options(np.empty((0, len(self._names))), np.empty((0, len(problem.objectives))))
+        self.facts["designs_covered"] = float(len(diameters) * math.prod(map(len, self._grids.values())))
+        self.facts["exchangers_sized"] = 0
+
+    def _values(self, name: str) -> Floats:
+        variable = self.job.problem.variable(name)
+        if isinstance(variable, Integer):
+            return np.arange(variable.low, variable.high + 1.0)
+        assert isinstance(variable, Real)
+        steps = np.arange(variable.low, variable.high - 1e-9, self.job.options.riser_step_mm)
+        return np.append(steps, variable.high)
+
+    def step(self, budget: int) -> bool:
+        if self._done == len(self._tasks):
+            return False
+        if self._done == 0:
+            self._say_what_is_held()
+        count = COUPLED_TASKS_PER_STEP if self.job.plant.process.coupled else 1
+        tasks = self._tasks[self._done : self._done + count]
+        self.job.status(f"{tasks[0].tube_od_mm:g} mm tubes")
+        known = {genes.tobytes() for genes in self._front.genes}
+        for task in tasks:
+            self._solve(task)
+        if new := [genes for genes in self._front.genes if genes.tobytes() not in known]:
+            self.job.record(self._rate(np.array(new)))
+            self.evaluations += len(new)
+        self._done += len(tasks)
+        self.exact = self._done == len(self._tasks)
+        return True
+
+    def _say_what_is_held(self) -> None:
+        problem = self.job.problem
+        if held := [f"{v.name} = {v.default:g}" for v in problem.operating if v.low < v.high]:
+            self.job.notice(f"The exact method holds the operating variables at {', '.join(held)}.")
+        if len(self._values("riser_od_mm")) > 1:
+            step = self.job.options.riser_step_mm
+            self.job.notice(
+                f"The exact method tries riser diameters {step:g} mm apart (search.riser_step_mm)."
+            )
+
+    def _solve(self, task: Task) -> None:
+        shared = [goal for goal in self._goals if not goal.separable]
+        lists = {}
+        for part, options, violation in self._size(task):
+            lists[part] = options.take(violation == 0.0)
+            if not len(lists[part].scores):
+                return
+        if lists:
+            stages = [[lists[part] for part in stage] for stage in self._stages]
+            found = best_designs(stages, [goal.criterion for goal in shared], self._front.scores)
+            both = unite([self._front, Options(found.genes, found.scores[:, : self._front.scores.shape[1]])])
+            self._front = both.take(unbeaten(both.scores))
+
+    def _size(self, task: Task) -> Iterator[tuple[str, Options, Floats]]:
+        """Each part's options, superheater first, and how far each breaks the limits that it decides alone."""
+        plant, point, od = self.job.plant, operating_point(self._operating), 1e-3 * task.tube_od_mm
+        p = settle_drum(plant, point, od, *map(float, task.superheaters[0]))
+        balance = solve_balance(plant.water, plant.htf, plant.process, point, p)
+        nominal = solve_balance(plant.water, plant.htf, plant.process, plant.nominal, p)
+        common = self._operating | {
+            "tube_od_mm": task.tube_od_mm,
+            "steam_kg_s": balance.evaporator.m_water,
+            "htf_kg_s": balance.evaporator.m_htf,
+            "htf_return_C": balance.T_htf_return - ZERO_C,
+            "htf_return_rise_K": balance.T_htf_return - nominal.T_htf_return,
+            "drum_bar": p / BAR,
+        }
+        for part in sorted(self._grids, key=lambda part: (part != "superheater", part == "evaporator")):
+            grid = task.superheaters if part == "superheater" else self._grids[part]
+            fields = sorted({"cost", *(goal.field for goal in self._goals if part in goal.parts)} & {*FIELDS})
+            indices, service = np.array([FIELDS.index(field) for field in fields]), getattr(balance, part)
+            if part == "evaporator":
+                sized = list_evaporators(plant, service, od, grid, indices)
+            else:
+                sized = list_coils(plant, service, p, od, grid, indices)
+            self.facts["exchangers_sized"] = int(self.facts["exchangers_sized"]) + len(grid)
+            columns = common | dict(zip((*PART_VARIABLES[part], *fields), (*grid.T, *sized.T), strict=True))
+
+            genes = np.zeros((len(grid), len(self._names)))
+            for name in (*PART_VARIABLES[part], *(["tube_od_mm"] if part == "superheater" else [])):
+                genes[:, self._names.index(name)] = columns[name]
+            scores, violation = [], np.where(np.isfinite(sized).all(axis=1), 0.0, np.inf)
+            for goal in self._goals:
+                score = np.broadcast_to(goal.score(part, columns), len(grid))
+                if not goal.separable:
+                    scores.append(score)
+                elif part in goal.parts:
+                    violation += goal.violation(score)
+            yield part, Options(genes, np.column_stack(scores)), violation
+
+    def finish(self, budget: int) -> pd.DataFrame:
+        return self._rate(self._front.genes if len(self._front.genes) else self._nearest())
+
+    def _nearest(self) -> Floats:
+        """For each tube diameter, the design with the least summed violation."""
+        designs = [np.array([self.job.problem.variable(name).default for name in self._names], dtype=float)]
+        for _, tasks in itertools.groupby(self._tasks, key=lambda task: task.tube_od_mm):
+            task = min(tasks, key=lambda task: np.nan_to_num(next(self._size(task))[2], nan=np.inf).min())
+            shared = [goal for goal in self._goals if not goal.separable]
+            limited = [k for k, goal in enumerate(shared) if not goal.criterion.objective]
+            lists = {
+                part: Options(x.genes, np.column_stack([miss, x.scores[:, limited]])).take(np.isfinite(miss))
+                for part, x, miss in self._size(task)
+            }
+            criteria = [Criterion(np.add, np.add, objective=True)]
+            criteria += [shared[k].criterion._replace(ceiling=np.inf, objective=True) for k in limited]
+            stages = [[lists[part] for part in stage] for stage in self._stages]
+            found = best_designs(stages, criteria, np.empty((0, len(criteria))))
+            if len(found.genes):
+                misses = [shared[k].violation(found.scores[:, 1 + i]) for i, k in enumerate(limited)]
+                designs.append(found.genes[np.argmin(sum(misses, found.scores[:, 0]))])
+        return np.array(designs)
+
+    def _rate(self, genes: Floats) -> pd.DataFrame:
+        import pandas as pd
+
+        problem, designs = self.job.problem, pd.DataFrame(genes, columns=self._names)
+        present = {name for part in self._grids for name in PART_VARIABLES[part]}
+        for variable in problem.design:
+            if isinstance(variable, Choice):
+                designs[variable.name] = designs[variable.name].astype(type(variable.default))
+            elif variable.name not in present:
+                designs[variable.name] = variable.default
+            elif isinstance(variable, Integer):
+                designs[variable.name] = designs[variable.name].astype(int)
+        return self.job.rate(designs.assign(**self._operating))
+
+    def state(self) -> Mapping[str, NDArray[Any]]:
+        return {"done": np.array(self._done), "genes": self._front.genes, "scores": self._front.scores}
+
+    def restore(self, state: Mapping[str, NDArray[Any]]) -> None:
+        self._done, self._front = int(state["done"]), Options(state["genes"], state["scores"])
+
+    def fraction_done(self, budget: int) -> float:
+        return self._done / len(self._tasks)
+
+
+def _size_faults(axes: Mapping[str, list[Floats]]) -> Iterator[Fault]:
+    for part, values in axes.items():
+        if (count := math.prod(map(len, values))) > MOST_OPTIONS:
+            what = f"the ranges give {count:,} options for the {part}, and it lists at most {MOST_OPTIONS:,}."
+            yield Fault("design", what, 'Narrow them, raise search.riser_step_mm, or use method = "nsga2".')

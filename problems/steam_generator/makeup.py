@@ -1,0 +1,104 @@
+"""How each objective and limit of a study is made up from the five exchangers, for the exact search."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from moodesign import Problem
+from moodesign.authoring import Fault
+from moodesign.kernels.constants import BAR
+from moodesign.problems.steam_generator.merge import Criterion
+from moodesign.problems.steam_generator.quantities import COILS, EXCHANGERS, HTF_PATHS
+
+MOST_CRITERIA = 4  # the lists of partial designs grow about tenfold with each
+
+PART_VARIABLES = {name: (f"{name}_layers", f"{name}_tubes_per_layer") for name in COILS} | {
+    "evaporator": ("evaporator_layers", "evaporator_tubes_per_layer", "drums", "risers", "riser_od_mm")
+}
+
+
+class Makeup(NamedTuple):
+    field: str  # of `catalogue.FIELDS`, or a variable, or an output that the balance alone decides
+    parts: Sequence[str]
+    factor: float = 1.0  # from SI
+    in_parallel: np.ufunc = np.add
+    in_series: np.ufunc = np.add
+
+
+_MAKEUP = {
+    "cost_USD": Makeup("cost", EXCHANGERS),
+    "water_dp_bar": Makeup("water_dp", EXCHANGERS, 1 / BAR),
+    "htf_dp_bar": Makeup("htf_dp", EXCHANGERS, 1 / BAR, np.maximum, np.add),
+    "area_m2": Makeup("area", EXCHANGERS),
+    "mass_t": Makeup("mass", EXCHANGERS, 1e-3),
+    "pressure_fatigue_usage": Makeup("pressure_usage", EXCHANGERS, 1.0, np.maximum, np.maximum),
+    "correlation_excess": Makeup("correlation_excess", EXCHANGERS, 1.0, np.maximum, np.maximum),
+    "min_approach_K": Makeup("least_difference", EXCHANGERS, 1.0, np.minimum, np.minimum),
+    "drum_rate_K_min": Makeup("rate", ["evaporator"], 60.0),
+    "drum_id_mm": Makeup("bore", ["evaporator"], 1e3),
+    "drum_wall_mm": Makeup("wall", ["evaporator"], 1e3),
+    "loop_height_m": Makeup("loop_height", ["evaporator"]),
+    "boiling_crisis_ratio": Makeup("boiling_crisis_ratio", ["evaporator"]),
+    "choking_ratio": Makeup("choking_ratio", ["evaporator"]),
+    "failure": Makeup("cost", ["evaporator"], 0.0),
+    **{f"{name}_rate_K_min": Makeup("rate", [name], 60.0) for name in COILS},
+    **{f"{name}_tube_velocity_m_s": Makeup("tube_velocity", [name]) for name in EXCHANGERS},
+    **{f"{name}_shell_velocity_m_s": Makeup("shell_velocity", [name]) for name in COILS},
+    **{path: Makeup("htf_dp", [*pair, "evaporator"], 1 / BAR) for path, pair in HTF_PATHS.items()},
+    **{name: Makeup(name, [part]) for part, names in PART_VARIABLES.items() for name in names},
+}
+_MIRRORED = {np.add: np.add, np.maximum: np.minimum, np.minimum: np.maximum}
+
+
+class Goal(NamedTuple):
+    """An objective or a limit, signed so that less is better."""
+
+    name: str
+    field: str
+    parts: Sequence[str]
+    factor: float
+    criterion: Criterion
+    scale: float  # turns a miss into a violation
+
+    @property
+    def separable(self) -> bool:
+        """Whether it is a limit that holds exactly when it holds for each of its parts."""
+        worst_part = self.criterion.in_parallel is self.criterion.in_series is np.maximum
+        return not self.criterion.objective and (len(self.parts) == 1 or worst_part)
+
+    def score(self, part: str, columns: Mapping[str, Any]) -> Any:
+        return self.factor * columns[self.field] if part in self.parts else 0.0
+
+    def violation(self, score: Any) -> Any:
+        return np.maximum(0.0, (score - self.criterion.ceiling) * self.scale)
+
+
+def goals_of(problem: Problem, present: Sequence[str]) -> list[Goal]:
+    """Objectives first. A limit that pulls the same way as an objective becomes that objective's ceiling."""
+    goals = {(x.name, x.sign): _goal(x.name, x.sign, present, True) for x in problem.objectives}
+    for limit in problem.constraints:
+        goal = goals.get((limit.name, limit.sign)) or _goal(limit.name, limit.sign, present, False)
+        ceiling = min(goal.criterion.ceiling, limit.sign * limit.limit)
+        criterion = goal.criterion._replace(ceiling=ceiling)
+        goals[limit.name, limit.sign] = goal._replace(criterion=criterion, scale=abs(limit.factor))
+    return list(goals.values())
+
+
+def _goal(name: str, sign: float, present: Sequence[str], objective: bool) -> Goal:
+    # What is common to the whole train is booked under the superheater, which every train has.
+    field, parts, factor, *rules = _MAKEUP.get(name) or Makeup(name, ["superheater"])
+    in_parallel, in_series = (rule if sign > 0 else _MIRRORED[rule] for rule in rules)
+    criterion = Criterion(in_parallel, in_series, objective=objective)
+    return Goal(name, field, [part for part in parts if part in present], sign * factor, criterion, 1.0)
+
+
+def goal_faults(goals: Sequence[Goal]) -> Iterator[Fault]:
+    cure = 'or use method = "nsga2".'
+    joint = [goal.name for goal in goals if not goal.separable]
+    for name in sorted({name for name in joint if joint.count(name) > 1}):
+        what = "it is a total over several exchangers that is pushed both up and down, so no option can be dropped."
+        yield Fault(f"limits.{name}", what, f"Drop one of its bounds and filter the front afterwards, {cure}")
+    if len(joint) > MOST_CRITERIA:
+        what = f"objectives and limited totals number {len(joint)} ({', '.join(joint)}); it handles {MOST_CRITERIA}."
+        yield Fault("objectives", what, f"Drop some, {cure}")
