@@ -33,10 +33,12 @@ class Grid:
     @functools.cached_property
     def head(self) -> list[Row]:
         """The rows among which the headings are looked for. A fault shows when all rows are read."""
-        head = []
+        head, cells = [], 0
         try:
             for row in itertools.islice(self.rows(), limits.MOST_HEADER_LINES + 2):
                 head.append(row)
+                if (cells := cells + len(row.cells) - row.cells.count("")) > 10 * limits.MOST_COLUMNS:
+                    break
         except InputError:
             if not head:
                 raise

@@ -5,10 +5,13 @@ import unicodedata
 from collections.abc import Container, Iterator
 from typing import NamedTuple
 
+from moodesign._input.text import FULL_WIDTH
 from moodesign._input.unit_words import is_unit
 
 LONGEST_HEADING = 120
+MOST_WORDS = 10
 _BRACKETED = re.compile(r"[(\[{](.*)[)\]}]", re.S)
+_SYMBOLS = str.maketrans({"%": "percent", "$": "usd", "€": "eur", "£": "gbp", "δ": "d", "∆": "d"})
 _WORD_END = re.compile(r"(?<=[\w)\]])(?=\W|_)|$")
 
 
@@ -19,7 +22,7 @@ class Split(NamedTuple):
 
 def heading_key(text: str) -> str:
     """The letters and digits alone, so that case, accents, spaces and punctuation do not count."""
-    plain = unicodedata.normalize("NFKD", text.casefold().replace("\u03b4", "d").replace("\u2206", "d"))
+    plain = unicodedata.normalize("NFKD", text.casefold().translate(_SYMBOLS))
     return "".join(letter for letter in plain if letter.isalnum())
 
 
@@ -27,7 +30,8 @@ def split_heading(heading: object, keys: Container[str]) -> Iterator[Split]:
     """Each way to read the heading as one of `keys` and then a unit or nothing, longest name first."""
     if not isinstance(heading, str) or len(heading) > LONGEST_HEADING:
         return
-    for end in sorted({match.start() for match in _WORD_END.finditer(heading)}, reverse=True):
+    heading = heading.translate(FULL_WIDTH)
+    for end in reversed([match.start() for match in _WORD_END.finditer(heading)][:MOST_WORDS]):
         name, rest = heading[:end], heading[end:].lstrip(" \n\u00a0_,.:;-").rstrip(" *:")
         if (key := heading_key(name)) not in keys or name.count("(") != name.count(")"):
             continue

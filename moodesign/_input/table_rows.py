@@ -1,7 +1,7 @@
 """Finding the table in what was given: its headings and rows, without titles, notes and totals."""
 
-import math
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -20,7 +20,8 @@ from moodesign._input.unit_words import is_unit
 
 _TOTAL = re.compile(r"(grand |sub ?)?(totals?|sum|summe|gesamt|totale|suma|somme):?", re.I)
 _NOTE = re.compile(r"(notes?|sources?|remarks?|comments?)\b|\*", re.I)
-_COMMENT = re.compile(r"#(?!\d|N/A|[A-Z/0]+[!?]$|NOT CALCULATED)")
+_INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f\u00ad\u200b\u2060\ufeff]")
+_COMMENT = re.compile(r"```|#(?!\d|N/A|[A-Z/0]+[!?]$|NOT CALCULATED)")
 
 
 @dataclass
@@ -59,7 +60,7 @@ def rows_of_values(source: Any, name: str) -> RawTable:
             "Give the path of a CSV or xlsx file, or a list of rows such as [{ name = ... }, { name = ... }]."
         )
         raise InputError(Fault(name, "it is not a table.", cure), name)
-    raw = RawTable(name, [str(heading).strip() for heading in headings])
+    raw = RawTable(name, [as_text(heading) for heading in headings])
     for number, row in enumerate(rows, 1):
         cells = [_plain(cell) for cell in row]
         if without_blank_end(cells):
@@ -104,7 +105,7 @@ def rows_of_file(file: InputFile, matcher: HeadingMatcher, wanted: str) -> RawTa
     (known, *_), grid, index = max(best, key=merit)
     header = grid.head[index]
     raw = RawTable(
-        file.name, [_heading(cell) for cell in header.cells], header_place=grid.place(header.number)
+        file.name, [as_text(cell) for cell in header.cells], header_place=grid.place(header.number)
     )
     raw.delimiter = grid.delimiter
     if rivals := [
@@ -120,6 +121,7 @@ def rows_of_file(file: InputFile, matcher: HeadingMatcher, wanted: str) -> RawTa
             rows.append(row)
             if len(rows) % 1000 == 1:
                 _check_size(len(rows), max(len(raw.headings), len(row.cells)), file.name)
+    _check_size(len(rows), len(raw.headings), file.name)
     _keep_data(raw, rows, grid, required)
     return raw
 
@@ -137,14 +139,11 @@ def _find_header(grid: Grid, matcher: HeadingMatcher) -> tuple[tuple[int, ...], 
     return (*scores[index], len(grid.head[index].cells)), grid, index
 
 
-def _heading(cell: Any) -> str:
-    return " ".join(as_text(cell).split())
-
-
 def as_text(cell: Any) -> str:
-    """A spreadsheet holds the name 7 as the number 7.0."""
-    is_whole = isinstance(cell, float) and math.isfinite(cell) and cell.is_integer()
-    return str(int(cell) if is_whole else cell)
+    """On one line and in one spelling, so that a name in one table equals the same name in another."""
+    if isinstance(cell, float) and cell.is_integer():  # a spreadsheet holds the name 7 as 7.0
+        cell = int(cell)
+    return unicodedata.normalize("NFC", " ".join(_INVISIBLE.sub("", str(cell)).split()))
 
 
 def _take_units(raw: RawTable, row: Row) -> bool:
@@ -184,10 +183,12 @@ def _keep_data(raw: RawTable, rows: list[Row], grid: Grid, required: int) -> Non
         place, filled = grid.place(row.number), [cell for cell in row.cells if cell != ""]
         first = filled[0] if isinstance(filled[0], str) else ""
         cells = row.cells[:width] + [""] * (width - len(row.cells))
+        if all(isinstance(cell, str) and not cell.strip("-=_") for cell in filled):
+            continue  # a rule
         if _COMMENT.match(first) and first == row.cells[0]:
             if any(not split_number(str(cell))[1] for cell in filled[1:]):
                 left_out.setdefault("a comment, as it starts with #", []).append(place)
-        elif index >= end or (len(filled) == 1 and required > 1 and _NOTE.match(first)):
+        elif index >= end or (required > 1 and _NOTE.match(first) and (len(filled) == 1 or ":" in first)):
             left_out.setdefault("a note", []).append(place)
         elif index == end - 1 and index > 0 and _TOTAL.fullmatch(first):
             left_out.setdefault("a total", []).append(place)
@@ -238,8 +239,7 @@ def _is_value(cell: str) -> bool:
 
 def _shifted_rows(rows: Sequence[Row], width: int) -> set[int]:
     """Rows in which a bare decimal comma may have pushed nothing but an empty cell past the headings."""
-    if not any(len(row.cells) == width and row.cells[-1] == "" for row in rows):
+    if not any(len(row.cells) == width for row in rows):
         return set()
-    return {
-        row.number for row in rows if len(row.cells) > width and re.search(r"\d,\d+,", ",".join(row.cells))
-    }
+    long = {row.number: ",".join(row.cells) for row in rows if len(row.cells) > width}
+    return {n for n, line in long.items() if re.search(r"\d,\d+,", line) and not re.search(r"\d\.\d", line)}

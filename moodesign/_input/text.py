@@ -11,6 +11,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
+FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # to ASCII, for `str.translate`
 
 
 def decode_text(content: bytes, name: str) -> str:
@@ -37,4 +39,9 @@ def _decode(content: bytes) -> str:
     try:
         return content.decode("utf-8")
     except UnicodeDecodeError:
-        return content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        pass
+    # UTF-8 with a few bytes pasted in from elsewhere, or else Windows-1252 throughout.
+    valid = content.decode("utf-8", errors="ignore")
+    if len(content) - len(valid.encode()) <= len(valid) - len(valid.encode("ascii", errors="ignore")):
+        return content.decode("utf-8", errors="surrogateescape").translate(_STRAY_BYTES)
+    return content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")

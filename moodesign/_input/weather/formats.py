@@ -50,9 +50,7 @@ def read_records(file: InputFile) -> Records:
         text = decode_text(content, file.name)
         grids = [_json_grid(text, file.name)] if re.match(r"\s*\{", text) else split_text(text, file.name)
     for grid in grids:
-        if [heading_key(str(row.cells[0])) for row in grid.head[:1]] == ["location"] and (
-            records := _read_epw(grid, file.name)
-        ):
+        if records := _read_epw(grid, file.name):
             return records
     found = [(_layout(row), grid, index) for grid in grids for index, row in enumerate(grid.head)]
     layout, grid, index = max(found, key=lambda one: _merit(one[0]), default=({}, grids[0], 0))
@@ -80,14 +78,15 @@ def _merit(layout: Layout) -> tuple[int, int]:
 
 
 def _read_epw(grid: Grid, name: str) -> Records | None:
-    """None if the file only starts with the same word."""
-    first = next((row for row in grid.head if _is_data(row, 0)), None)
-    if first is None or len(first.cells) < 10 or any("dry_bulb" in _layout(row) for row in grid.head[:9]):
+    """None if it is no EPW file."""
+    keywords = [heading_key(str(row.cells[0])) for row in grid.head[:12]]
+    first = next((row for row in grid.head if _is_data(row, 0) and len(row.cells) >= 10), None)
+    if first is None or "location" not in keywords or not {"dataperiods", "designconditions"} & set(keywords):
         return None
     rows = (row for row in grid.rows() if row.number >= first.number)
     records = _collect(rows, _EPW, grid, name, "EPW")
     # Counted from the end, as the name of a town may hold a comma.
-    site = without_blank_end(grid.head[0].cells)
+    site = without_blank_end(grid.head[keywords.index("location")].cells)
     if len(site) >= 10:
         records.longitude, records.zone_h, records.elevation_m = map(to_number, site[-3:])
     elif len(site) == 9:
@@ -106,7 +105,7 @@ def _read_headed(grid: Grid, index: int, layout: Layout, name: str) -> Records:
         kind = "TMY3"
     elif {"timeutc", "t2m"} <= headings:
         kind = "PVGIS"
-    elif {"month", "day", "hour"} <= headings and {"latitude", "timezone"} <= site.keys():
+    elif {"month", "day", "hour"} <= headings and {"timezone", "tz"} & site.keys() and len(site) > 3:
         kind = "NSRDB/SAM"
     else:
         kind = "table"
@@ -115,6 +114,8 @@ def _read_headed(grid: Grid, index: int, layout: Layout, name: str) -> Records:
         if units := _units_in(row, layout):
             layout = {q: (c, heading, unit or units.get(q, "")) for q, (c, heading, unit) in layout.items()}
             last = row.number
+    if not {"stamp", "date", "month"} & layout.keys():
+        layout = _dates_by_look(header, grid.head[index + 1 : index + 4], layout) | layout
     for quantity, (column, heading, unit) in layout.items():
         stated = str(site.get(heading_key(heading) + "units", ""))
         usual = _USUAL_UNITS.get(quantity, "") if kind != "table" else ""
@@ -131,6 +132,16 @@ def _read_headed(grid: Grid, index: int, layout: Layout, name: str) -> Records:
             records.zone_h, _, records.longitude, records.elevation_m = map(to_number, station[-4:])
     _check_complete(records, header, grid)
     return records
+
+
+def _dates_by_look(header: Row, below: list[Row], layout: Layout) -> Layout:
+    """A column of dates under an unknown heading, or under none, as pandas writes its index."""
+    taken = {column for column, _, _ in layout.values()}
+    for row in below if "time" not in layout else ():
+        for column, (heading, cell) in enumerate(zip(header.cells, row.cells, strict=False)):
+            if column not in taken and re.match(r"\d{1,4}([-/.])\w{1,3}\1\d\d", str(cell)):
+                return {"stamp": (column, str(heading), "")}
+    return {}
 
 
 def _units_in(row: Row, layout: Layout) -> dict[str, str]:

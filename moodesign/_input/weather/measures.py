@@ -1,50 +1,63 @@
 """A field's cells as numbers in a known unit, with NaN for every code and every impossible value."""
 
-import math
-from typing import Any
-
 import numpy as np
 
-from moodesign._input.numerals import Percentage, marks_shown, read_numeral, split_number
+from moodesign._input.numerals import Percentage, read_numeral, split_number
 from moodesign._input.quantities import find_conversion
-from moodesign._input.weather.records import Field, Floats, Records
+from moodesign._input.weather.records import Field, Flags, Floats, Records
 
 CODES = (99.9, 99.99, 999.0, 999.9, 9999.0, 9999.9, 99999.0, 999999.0, 9900.0, 99.0, 6999.0, 7999.0)
 COLDEST_C, HOTTEST_C = -90.0, 60.0  # just beyond the records on Earth
 LOWEST_PA, HIGHEST_PA = 45_000.0, 112_000.0
 PRESSURE_UNITS = {"Pa": 1.0, "hPa": 1e2, "kPa": 1e3, "bar": 1e5, "inHg": 3386.389, "psi": 6894.757}
+MOST_GARBLED = 0.01
 MOST_IMPOSSIBLE = 0.02  # of the rows; more is a wrong unit, and no slip of a sensor
 
 
 def read_numbers(records: Records, quantity: str) -> tuple[Field, Floats]:
-    """The field, with the unit that its cells carry if the heading has none, and its values."""
+    """The field, with the unit that its cells carry if they do, and its values."""
     field = records.fields[quantity]
-    distinct = dict.fromkeys(field.cells)
-    marks = marks_shown(distinct)
-    values: dict[Any, float] = {}
-    units = set()
-    for cell in distinct:
-        numeral, unit = split_number(cell) if isinstance(cell, str) else ("", "")
-        if isinstance(cell, int | float) and not isinstance(cell, bool):
-            values[cell] = float(cell) if abs(cell) < 1e30 else math.nan
-            continue
-        point, comma = read_numeral(numeral)
-        # With nothing to decide, 1,013 is taken to have thousands; its size is checked later.
-        readings = (comma, point) if marks == {","} else (point, comma)
-        values[cell] = next(
-            (value for value in readings if value is not None and abs(value) < 1e30), math.nan
-        )
-        if unit and not math.isnan(values[cell]):
-            units.add(unit)
+    distinct = {cell: code for code, cell in enumerate(dict.fromkeys(field.cells))}
+    codes = np.array([distinct[cell] for cell in field.cells])
+    parts = [split_number(f"{cell:.16e}" if isinstance(cell, float) else str(cell)) for cell in distinct]
+    point, comma = np.array([read_numeral(numeral) for numeral, _ in parts], float)[codes].T
+    units = np.array([unit[:20] for _, unit in parts])[codes]
+    values = _choose_reading(point, comma)
+    values[np.abs(values) > 1e30] = np.nan
+    # A letter after a few values is a quality flag, as the s of "suspect" is; after all, it is their unit.
+    suffixed = (units != "") & ~np.isnan(values)
+    if 2 * suffixed.sum() > len(units) and len(set(units[suffixed])) == 1 and units[suffixed][0] != "-":
+        field = field._replace(unit=str(units[suffixed][0]))
+    else:
+        values[suffixed] = np.nan
+    has_digits = np.array([any(map(str.isdigit, str(cell)[:20])) for cell in distinct])[codes]
+    if (garbled := np.isnan(values) & has_digits).sum() > max(MOST_GARBLED * len(values), 1):
+        what = f'"{field.heading}" is "{str(field.cells[garbled.argmax()])[:40]}", which is not a number.'
+        records.refuse(what, f"Write it, and {garbled.sum() - 1} more, as plain numbers.", garbled.argmax())
     if any(isinstance(cell, Percentage) for cell in distinct):
         field = field._replace(unit="fraction")
-    # A lone letter after a few values is a quality flag, as the s of "suspect" is.
-    flagged = [cell for cell in distinct if units and isinstance(cell, str) and split_number(cell)[1]]
-    if len(units) == 1 and 2 * len(flagged) > len(distinct):
-        field = field._replace(unit=units.pop())
-    else:
-        values |= dict.fromkeys(flagged, math.nan)
-    return field, np.array([values[cell] for cell in field.cells])
+    return field, values
+
+
+def _choose_reading(point: Floats, comma: Floats) -> Floats:
+    """The other cells decide whether 1,013 and 1.013 are near one or near a thousand."""
+    values = np.where(np.isnan(point), comma, point)
+    unclear = np.abs(point - comma) > 0
+    points, commas = (np.isnan(other) & ~np.isnan(values) for other in (comma, point))
+    if points.any() or commas.any():
+        return np.where(unclear & (commas.sum() > points.sum()), comma, values)
+    if unclear.mean() < 0.5:  # among whole numbers, the mark stands between thousands
+        return np.where(unclear & (np.abs(comma) > np.abs(point)), comma, values)
+    return np.where(unclear & (np.abs(comma) < np.abs(point)), comma, values)
+
+
+def _find_codes(raw: Floats, tolerance: float) -> Flags:
+    """999 hPa is real, as is 99.9 °F on a hot afternoon, if the values around are within `tolerance`."""
+    is_code = np.isin(np.abs(raw), CODES)
+    known = np.flatnonzero(~is_code & ~np.isnan(raw))
+    if len(known):
+        is_code &= np.abs(raw - np.interp(np.arange(len(raw)), known, raw[known])) > tolerance
+    return is_code
 
 
 def convert(records: Records, field: Field, values: Floats, unit: str) -> Floats:
@@ -58,7 +71,7 @@ def convert(records: Records, field: Field, values: Floats, unit: str) -> Floats
 def read_temperature(records: Records, quantity: str, like: str = "") -> tuple[Floats, str]:
     """In C, and the unit in which the file has it. One with no unit of its own takes the unit `like`."""
     field, raw = read_numbers(records, quantity)
-    is_code = np.isin(np.abs(raw), CODES) | (np.abs(raw) > 900)
+    is_code = _find_codes(raw, tolerance=7.0) | (np.abs(raw) > 900)
     real = raw[~is_code & ~np.isnan(raw)]
     if not len(real):
         return np.full(len(raw), np.nan), field.unit
@@ -66,12 +79,6 @@ def read_temperature(records: Records, quantity: str, like: str = "") -> tuple[F
         field = field._replace(unit=like or _scale_by_size(records, field, real))
         records.note(f'"{field.heading}" has no unit, and was taken to be in {field.unit}.')
     values = convert(records, field, raw, "C")
-    # In Fahrenheit, 99 and 99.9 are real on a hot afternoon, when the values around them are near.
-    rows = np.arange(len(raw))
-    known = ~is_code & ~np.isnan(raw)
-    is_code &= ~(
-        (raw > 0) & (np.abs(values - np.interp(rows, rows[known], values[known])) < 4) & (values < 40)
-    )
     values[is_code] = np.nan
     impossible = (values < COLDEST_C) | (values > HOTTEST_C)
     if impossible.sum() > MOST_IMPOSSIBLE * len(raw) and len(np.unique(raw[impossible])) > 2:
@@ -106,6 +113,9 @@ def read_relative_humidity(records: Records) -> Floats:
             records.note(
                 f'"{field.heading}" stays below 1.1, and was taken as a fraction and not in percent.'
             )
+    elif not field.unit and np.percentile(real, 98) < 30 and "rel" not in field.heading.lower():
+        what = f'"{field.heading}" has no unit, and its values may be percent or g/kg.'
+        records.refuse(what, 'Head it "Relative humidity (%)" or "Humidity ratio (g/kg)".', 0)
     else:
         raw = raw / 100
     return np.where((raw > 0) & (raw <= 1.1), raw, np.nan)
@@ -129,9 +139,10 @@ def read_moisture(records: Records, quantity: str) -> Floats:
 def read_pressure(records: Records) -> Floats:
     """In Pa. The usual units differ so much that the values tell theirs, whatever the heading says."""
     field, raw = read_numbers(records, "pressure")
-    raw[(raw <= 0) | np.isin(raw, (9999.0, 9999.9, 999999.0))] = np.nan
-    if np.isnan(raw).all() or (np.isin(raw, CODES) | np.isnan(raw)).all():
-        return np.full(len(raw), np.nan)
+    raw[(raw <= 0) | (raw == 999999)] = np.nan
+    raw[_find_codes(raw, tolerance=0.01 * np.nanmedian(np.append(raw, 0)))] = np.nan
+    if np.isnan(raw).all():
+        return raw
     middle = float(np.nanmedian(raw))
     values = convert(records, field, raw, "Pa") if field.unit else np.zeros(len(raw))
     if not LOWEST_PA < np.nanmedian(values) < HIGHEST_PA:
@@ -149,7 +160,9 @@ def read_pressure(records: Records) -> Floats:
         records.note(f'"{field.heading}" {stated}, and was taken to be in {fitting[-1]}.')
         values = raw * PRESSURE_UNITS[fitting[-1]]
     # The deepest storms take a tenth off the pressure.
-    return np.where(np.abs(values / np.nanmedian(values) - 1) < 0.12, values, np.nan)
+    far = np.abs(values / np.nanmedian(values) - 1) > 0.12
+    impossible = (values < LOWEST_PA) | (values > HIGHEST_PA) | (far & (far.mean() < MOST_IMPOSSIBLE))
+    return np.where(impossible, np.nan, values)
 
 
 def read_irradiance(records: Records) -> Floats:

@@ -9,6 +9,7 @@ from moodesign._input.weather.vocabulary import HUMIDITIES
 from moodesign.kernels.constants import ATMOSPHERE, ZERO_C
 
 SPIKE_K = 20.0  # above or below both neighbours
+STUCK_H = 72
 CONTRADICTION = 0.15  # between two measures, in relative humidity
 MOST_SUPERSATURATED = 0.05  # share of the rows whose relative humidity may exceed 1.15
 
@@ -23,9 +24,12 @@ class Repairs:
         values, self.temperature_unit = measures.read_temperature(self.records, "dry_bulb")
         values = self._in_steps(values)
         rise, fall = np.diff(values)[:-1], -np.diff(values)[1:]
-        values[1:-1][(np.minimum(rise, fall) > SPIKE_K) | (np.maximum(rise, fall) < -SPIKE_K)] = np.nan
-        if len(values) > 1440 / self.timeline.step and not np.nanmax(np.abs(values), initial=0) > 0:
-            values[:] = np.nan  # a column of zeros stands for none
+        spikes = (np.minimum(rise, fall) > SPIKE_K) | (np.maximum(rise, fall) < -SPIKE_K)
+        if spikes.sum() <= max(measures.MOST_IMPOSSIBLE * len(values), 1):
+            values[1:-1][spikes] = np.nan
+        if (stuck := self._long_runs(np.diff(values, append=np.nan) == 0, STUCK_H)).any():
+            what = f"the air temperature stays at {values[stuck][0]:g} °C for days from {self._place(stuck)}"
+            self.records.note(f"{what}. It was kept: check that it does not stand for missing values.")
         return self._filled(values, "air temperature")
 
     def pressure(self) -> Floats:
@@ -52,7 +56,7 @@ class Repairs:
         elif abs(mean / standard - 1) > 0.05:
             what = f"its mean pressure of {mean:.0f} Pa does not fit the elevation of {elevation:g} m"
             records.note(f"{what}; the pressure was kept.")
-        if (long := self._long_gaps(values)).any():
+        if (long := self._long_runs(np.isnan(values))).any():
             what = f"{counted(long.sum(), 'value')} of pressure missing in long gaps"
             records.note(f"{what}, first at {self._place(long)}; the mean of the others was taken.")
             values[long] = mean
@@ -100,7 +104,7 @@ class Repairs:
         values = self._in_steps(measures.read_irradiance(self.records))
         if not (values > 0).any():
             return absent
-        if (long := self._long_gaps(values)).any():
+        if (long := self._long_runs(np.isnan(values))).any():
             self.records.note(
                 f"the direct irradiance has a long gap at {self._place(long)}, and was left out."
             )
@@ -154,18 +158,17 @@ class Repairs:
     def _place(self, flags: Flags) -> str:
         return self.records.place(self._row(flags))
 
-    def _long_gaps(self, values: Floats) -> Flags:
-        missing = np.isnan(values)
-        gap = np.cumsum(~missing)
-        minutes: Floats = np.bincount(gap, missing)[gap] * float(self.timeline.step)
-        return missing & (minutes > LONGEST_GAP_H * 60)
+    def _long_runs(self, flags: Flags, hours: float = LONGEST_GAP_H) -> Flags:
+        run = np.cumsum(~flags)
+        minutes: Floats = np.bincount(run, flags)[run] * float(self.timeline.step)
+        return flags & (minutes > hours * 60)
 
     def _filled(self, values: Floats, what: str) -> Floats:
         missing = np.isnan(values)
         if missing.all():
             cause = f"it has no {what}: every value is empty, a missing-value code or impossible."
             self.records.refuse(cause, f"Use a file that has the {what}.", self._row(missing))
-        if (long := self._long_gaps(values)).any():
+        if (long := self._long_runs(np.isnan(values))).any():
             start = int(long.argmax())
             hours = np.append(long[start:], False).argmin() * self.timeline.step / 60
             cause = f"the {what} is missing for {hours:g} hours from {self.timeline.date(start)}, a long gap."

@@ -103,6 +103,10 @@ def month_starts(leap: bool) -> Integers:
 def _minutes_in_columns(records: Records) -> Floats:
     cells = records.fields["hour"].cells
     first_rows = {cell: row for row, cell in reversed(list(enumerate(cells)))}
+    if len(first_rows) > 1440 and to_number(cells[0]) in (0, 1):  # hours of the year, beside the date
+        first = to_number(cells[0])
+        cells = [(to_number(cell) - first) % 24 + first for cell in cells]
+        first_rows = dict(zip(cells, range(len(cells)), strict=True))
     minutes = {cell: _split_time(records, row, cell)[1] for cell, row in reversed(first_rows.items())}
     minute: Floats = np.array([minutes[cell] for cell in cells], float)
     if "minute" not in records.fields:
@@ -147,7 +151,8 @@ def _from_running_numbers(records: Records, cells: list[Any]) -> Stamps | None:
     elif values.min() > 1e8 and values.max() < 5e9:
         start, minutes, offset = dt.datetime(1970, 1, 1), values / 60, np.zeros(len(cells))
     else:
-        records.refuse(f'"{str(cells[0])[:40]}" is not a date with a time.', _WRITE_ISO, 0)
+        cure = f"{_WRITE_ISO} Or give columns for month, day and hour."
+        records.refuse(f'the time "{str(cells[0])[:40]}" has no date.', cure, 0)
     moments = np.datetime64(start, "m") + np.rint(minutes).astype("timedelta64[m]")
     years, months, days = (moments.astype(f"datetime64[{unit}]") for unit in "YMD")
     year, month, day = (
@@ -170,7 +175,7 @@ def _split(records: Records, row: int, cell: Any) -> tuple[str, float, float]:
     hours, minutes, seconds, half, utc, sign, zone_hours, zone_minutes = match.groups()
     hour = int(hours) % 12 + 12 * (half == "PM") if half else int(hours)
     minute = hour * 60 + int(minutes or 0) + round(float((seconds or "0").replace(",", ".")) / 60)
-    if minute > 1440 or int(minutes or 0) > 59:
+    if minute >= 1500 or int(minutes or 0) > 59:
         records.refuse(f'"{text}" is no time of day.', _WRITE_ISO, row)
     offset = (
         float(f"{sign}1") * (int(zone_hours) * 60 + int(zone_minutes or 0))

@@ -115,7 +115,7 @@ def _find_step(records: Records, minute: Integers) -> int:
     # Of the steps that are common, the one that covers the most time.
     sizes, counts = np.unique(jumps, return_counts=True)
     step = int(
-        sizes[(sizes * counts * (counts >= counts.max() / 20) * (sizes <= max(DAY, sizes[0]))).argmax()]
+        sizes[(sizes * counts * (counts >= counts.max() / 5) * (sizes <= max(DAY, sizes[0]))).argmax()]
     )
     if step > LONGEST_STEP_MINUTES or DAY % step:
         cure = f"Give even steps that divide the day, of at most {LONGEST_STEP_MINUTES // 60} hours."

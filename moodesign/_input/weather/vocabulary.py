@@ -21,7 +21,7 @@ HEADINGS = {
     ),
     "dew_point": (
         "dew point, dew point temperature, dew point temp, tdew, temp dew, dew temperature, dew pt, dew,"
-        "tdp, td, dp, dpt, dwpt, d2m, t2mdew, taupunkt, punto de rocio, point de rosee"
+        "td2m, tdp, td, dp, dpt, dwpt, d2m, t2mdew, taupunkt, punto de rocio, point de rosee"
     ),
     "wet_bulb": "wet bulb, wet bulb temperature, wet bulb temp, twet, twb, wbt, wb, tw, t2mwet",
     "humidity_ratio": "humidity ratio, mixing ratio, moisture content",
@@ -69,6 +69,16 @@ _WITH_UNIT = {
 _QUALIFIERS = re.compile(
     r"^hourly|(?<![a-z])(?:avg|mean|average)(?![a-z])|(?:[ _]at)?[ _]2 ?m\b|(?<=rh)2m", re.I
 )
+_PHRASES = {
+    "dewpoint": "dew_point",
+    "wetbulb": "wet_bulb",
+    "drybulb": "dry_bulb",
+    "airtemp": "dry_bulb",
+    "relativehumidity": "relative_humidity",
+}
+_NOT_THE_VALUE = re.compile(
+    "source|uncert|flag|qc|quality|unit|m(ax|in)|daily|monthly|indoor|zone|depress|std"
+)
 _ZONE = re.compile(r"[ _](utc|gmt|lst|local)$", re.I)
 
 
@@ -84,4 +94,14 @@ def recognise(heading: object) -> tuple[str, int, str] | None:
         # "temp_min" is no temperature in minutes, nor "T (max)" the dry bulb.
         if quantity in CLOCK or unit.lower() not in ("min", "max", "d", "day", "h", "s", "in"):
             return quantity, rank + 100 * (quantity not in CLOCK and not is_unit(unit)), unit
-    return None
+    return _recognise_by_phrase(heading)
+
+
+def _recognise_by_phrase(heading: str) -> tuple[str, int, str] | None:
+    """For long headings, such as "Site Outdoor Air Drybulb Temperature [C](Hourly)"."""
+    key = heading_key(heading)
+    quantity = next((quantity for phrase, quantity in _PHRASES.items() if phrase in key), None)
+    if quantity is None or _NOT_THE_VALUE.search(key):
+        return None
+    remarks = re.findall(r"[(\[{]([^)\]}]+)", heading) + re.findall(r"[ _](°?[CFK]|%)$", heading, re.I)
+    return quantity, 200, next((remark for remark in remarks if is_unit(remark)), "")

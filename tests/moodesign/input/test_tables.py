@@ -1,0 +1,216 @@
+import datetime as dt
+import gzip
+import pickle
+import tomllib
+from typing import Annotated
+
+import numpy as np
+import pandas as pd
+import pytest
+import tomli_w
+
+from moodesign import InputError
+from moodesign.authoring import Case, Column, Columns, Table, read_table
+
+CLEAN = "name,supply_C,target_C,cp_kW_K,h_kW_m2K\nH1,170,60,3,0.5\nKühler 2,20,135,1500,\nNA,-40,100,2.5,2\n"
+RECORDS = [
+    {"name": "H1", "supply_C": 170, "target_C": 60, "cp_kW_K": 3, "h_kW_m2K": 0.5},
+    {"name": "Kühler 2", "supply_C": 20, "target_C": 135, "cp_kW_K": 1500},
+    {"name": "NA", "supply_C": -40, "target_C": 100, "cp_kW_K": 2.5, "h_kW_m2K": 2},
+]
+HEADER, BODY = CLEAN.split("\n", 1)
+ORDINARY = "Stream,T in (°C),T out (°C),CP (kW/K),h (kW/m²K)\n" + BODY
+SHEET = [HEADER.split(",")] + [[row.get(name) for name in HEADER.split(",")] for row in RECORDS]
+
+SAVED = {
+    "mark": ORDINARY.encode("utf-8-sig"),
+    "unicode text": ORDINARY.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
+    "european": ORDINARY.replace(",", ";").replace(".", ",").encode("cp1252"),
+    "old mac": CLEAN.replace("\n", "\r"),
+    "stray byte": ORDINARY.encode().replace("ü".encode(), b"\xfc"),
+    "pasted names": CLEAN.replace("Kühler 2", "Ku\u0308hler\u00a02\u200b"),
+    "rule": HEADER + "\n-,---,-,-,-\n" + BODY,
+    "gzip": gzip.compress(CLEAN.encode()),
+    "sep line": "sep=;\n" + CLEAN.replace(",", ";"),
+    "capitals": HEADER.upper() + "\n" + BODY,
+    "lower case": ORDINARY.split("\n")[0].lower() + "\n" + BODY,
+    "spaces": CLEAN.replace(",", " , "),
+    "blank rows and columns": "\n,,,\n"
+    + "".join(f",{line.replace(',', ',,', 1)},\n\n" for line in CLEAN.splitlines()),
+    "title": "Streams, plant 2; name\nStream\n\n" + CLEAN,
+    "credits": '# After "Linnhoff, name, supply_C\n#\n' + CLEAN,
+    "commented header": "# " + CLEAN,
+    "header again": CLEAN.replace("NA,", HEADER + "\nNA,"),
+    "wrapped heading": ORDINARY.replace("T in (°C)", '"T in\n(°C)"'),
+    "row of units": "Stream,T in,T out,CP,h\n-,°C,[°C],kW/K,(kW/m2K)\n" + BODY,
+    "other ways to give a unit": 'ID,T in / °C,"T out, degC",CP in kW/K,htc [kW/(m^2*K)]\n' + BODY,
+    "other units": "name,supply_F,T out (K),cp_MW_K,h (W/m2 °C)\nH1,338,333.15,0.003,500\n"
+    "Kühler 2,68,408.15,1.5,\nNA,-40,373.15,0.0025,2000\n",
+    "units in cells": CLEAN.replace("170", "338 °F").replace("1500", "1.5 MW/K"),
+    "typography": CLEAN.replace("-40", "\u221240")
+    .replace("1500,", "1\u202f500,\u2013")
+    .replace("170", "'170"),
+}
+
+
+@pytest.mark.parametrize("content", SAVED.values(), ids=SAVED)
+def test_a_file_as_people_save_it_gives_the_clean_table(read, content):
+    table = read(content)
+    pd.testing.assert_frame_equal(table.frame, read(CLEAN).frame, check_exact=True)
+    assert not table.notices
+
+
+def test_the_clean_table_has_what_was_written_and_the_defaults(read):
+    table = read("# credit\n" + CLEAN)
+    assert table.records() == [row | {"count": 1, "soft": False} for row in RECORDS]
+    assert table.where(1) == 'streams.csv line 4, "Kühler 2"'
+    assert pickle.loads(pickle.dumps(table)).records() == table.records()
+
+
+@pytest.mark.parametrize(
+    ("content", "notice"),
+    [
+        (CLEAN + "Total,,,1505.5,\n", "line 5 was left out as a total"),
+        (CLEAN + "\nMeasured in May\n", "line 6 was left out as a note"),
+        (CLEAN + "Source: the plant's log, 2021\n", "line 5 was left out as a note"),
+        (CLEAN + "#H9,90,40,1,\n", "line 5 was left out as a comment"),
+        (CLEAN.replace("\n", ",Remark\n"), 'not used: "Remark"'),
+        ("".join(f"{i or ''},{line}\n" for i, line in enumerate(CLEAN.splitlines())), "no heading"),
+        (CLEAN.replace("cp_kW_K", "CP"), '"CP" in kW/K'),
+        (CLEAN.replace("1500", '"1,500"'), '"1,500" was read as 1500'),
+        (CLEAN.replace(",", ";").replace(".", ",").replace("1500", "1.500"), '"1.500" was read as 1500'),
+    ],
+)
+def test_what_is_left_out_or_assumed_gives_a_notice(read, content, notice):
+    table = read(content)
+    assert table.records() == read(CLEAN).records()
+    assert [notice in text for text in table.notices] == [True]
+
+
+@pytest.mark.parametrize(
+    ("content", "says"),
+    [
+        (
+            'name,T in,T out,CP\nH1,170,60,"1,500"\n',
+            'line 2, "H1": "CP" is "1,500", which may mean 1500 or 1.5',
+        ),
+        ("name;T in;T out;CP\nH1;170;60;1.500\n", '"1.500", which may mean'),
+        ("name;T in;T out;CP\nH1;170,5;60.5;1,500\n", '"1,500", which may mean'),
+        (CLEAN.replace("2.5", "2,5"), "line 4: it has 6 cells under 5 headings"),
+        (CLEAN.replace("1500", "1,5"), "line 3: it has 6 cells under 5 headings"),
+        (CLEAN.replace("H1", '"H1'), "line 2: a quotation mark"),
+        (CLEAN.replace("h_kW_m2K", "h_kW_m2k2"), "h_kW_m2K"),
+        (CLEAN.replace("h_kW_m2K", "Film coefficient (W/m2K)"), 'Did you mean "h_kW_m2K"'),
+        (CLEAN.replace("h_kW_m2K", "dutty (kW)"), 'Did you mean "duty_kW"'),
+        (CLEAN.replace("h_kW_m2K", "Net duty (MW)"), 'Did you mean "duty_kW"'),
+        (CLEAN.replace("cp_kW_K", "cp (kJ/kg K)"), "cannot be converted to kW/K"),
+        (CLEAN.replace("cp_kW_K", "cp (furlongs)"), "not a unit that is known"),
+        (CLEAN.replace("h_kW_m2K", "% share"), 'Did you mean "share"'),
+        (CLEAN.replace("h_kW_m2K", "cp_kW_K"), "both give cp_kW_K"),
+        (CLEAN.replace("target_C", "zzz"), 'no column "target_C"'),
+        (CLEAN.replace("NA", "H1"), '"H1" is used twice'),
+        (CLEAN.replace("0.5", "#DIV/0!"), "#DIV/0!"),
+        (CLEAN.replace("0.5", "inf"), "not a number"),
+        (CLEAN.replace("0.5", "1-2"), '"1-2"'),
+        (CLEAN + "H4\n", 'line 5, "H4": supply_C is empty'),
+        ("name,T in,T out,type\nH1,170,60,hto\n", 'Did you mean "hot"'),
+        ("name,T in,T out,count\nH1,170,60,1.5\n", "whole number"),
+        ("name,T in,T out,soft\nH1,170,60,maybe\n", "yes or no"),
+        (HEADER, "no rows"),
+        ("\n \n", "empty"),
+        ("a,b\n1,2\n", "known heading"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", r"\(\.xls\)"),
+        (gzip.compress(CLEAN.encode())[:40], "cannot be unpacked"),
+    ],
+)
+def test_what_could_be_misread_is_refused(read, content, says):
+    with pytest.raises(InputError, match=says):
+        read(content)
+
+
+def test_all_faults_come_at_once(read):
+    with pytest.raises(InputError) as caught:
+        read("name,T in,cp_kW_K\nH1,abc,-1\nH2,,2\n")
+    assert [fault.where[12:18] for fault in caught.value.faults] == ["line 1", "line 2", "line 2", "line 3"]
+
+
+def test_a_numbered_name_is_no_comment(read):
+    assert read(CLEAN.replace("H1", "#1 heater")).frame["name"][0] == "#1 heater"
+
+
+def test_a_workbook_gives_the_clean_table(read, workbook):
+    as_text = [[None, *(None if cell is None else str(cell) for cell in row)] for row in SHEET]
+    for rows in (SHEET, [["Plant 2"], [], *as_text]):
+        table = read(workbook(Cover=[["Our plant"]], Data=rows))
+        assert (table.records(), table.notices) == (read(CLEAN).records(), ())
+    assert table.where(0) == 'streams.csv row 4, "H1"'
+
+
+def test_of_several_sheets_the_one_named_for_the_table_is_read(read, workbook):
+    table = read(workbook(Utilities=SHEET[:2], Streams=SHEET))
+    assert len(table) == 3
+    assert 'sheet "Streams" was read, and not "Utilities"' in table.notices[0]
+
+
+def test_merged_cells_percentages_and_numbered_names_are_read_as_shown(read, workbook):
+    def edit(sheet):
+        sheet.merge_cells("D2:D3")
+        sheet["E2"].number_format = "0%"
+
+    rows = [
+        ["name", "supply_C", "target_C", "h_kW_m2K", "Share (%)"],
+        [1, 90, 40, 0.5, 0.85],
+        [2.0, 9, 4, None, 85],
+    ]
+    frame = read(workbook(edit, Data=rows)).frame
+    assert frame[["name", "h_kW_m2K", "share"]].to_numpy().tolist() == [["1", 0.5, 0.85], ["2", 0.5, 0.85]]
+
+
+@pytest.mark.parametrize(
+    ("cell", "says"), [("=1/2", "NOT CALCULATED"), (dt.date(2021, 5, 1), "date"), (True, "True")]
+)
+def test_a_workbook_cell_that_holds_no_number_is_refused(read, workbook, cell, says):
+    with pytest.raises(InputError, match=f'row 2, "H1": h_kW_m2K .*{says}'):
+        read(workbook(Data=[SHEET[0], [*SHEET[1][:4], cell]]))
+
+
+def test_frames_rows_and_columns_give_the_same_table(read, layout):
+    frame = pd.DataFrame(RECORDS)
+    for source in (RECORDS, frame, frame.set_index("name"), frame.convert_dtypes(), frame.to_dict("list")):
+        assert read_table(source, layout, "streams").records() == read(CLEAN).records()
+
+
+@pytest.mark.parametrize("source", [5, [1, 2], [{"name": [1], "supply_C": {}, "target_C": 10**400}], []])
+def test_what_is_no_table_is_refused(layout, source):
+    with pytest.raises(InputError, match="streams"):
+        read_table(source, layout, "streams")
+
+
+def test_records_come_back_exactly_through_a_study_file(layout):
+    random = np.random.default_rng(1)
+    names = ["Total", "# 1", "NA", "1,500", "-", "=A1", "007"]
+    rows = [
+        {
+            "name": name,
+            "T in (°F)": random.uniform(0, 900),
+            "target_C": random.normal(),
+            "count": 3,
+            "soft": "Yes",
+        }
+        | ({"duty_MW": random.lognormal(), "type": "HOT"} if i % 2 else {})
+        for i, name in enumerate(names)
+    ]
+    table = read_table(rows, layout, "streams")
+    again = read_table(tomllib.loads(tomli_w.dumps({"rows": table.records()}))["rows"], layout, "streams")
+    pd.testing.assert_frame_equal(again.frame, table.frame, check_exact=True)
+    assert (list(again.frame["name"]), again.notices) == (names, ())
+
+
+def test_a_case_reads_a_path_beside_its_study_and_keeps_other_columns(tmp_path):
+    class Plant(Case):
+        periods: Annotated[Table, Columns(Column("period", kind=str), Column("hours"), others=float)]
+
+    (tmp_path / "periods.csv").write_text("Period;Hours (h/yr);H1;Hours 2\nwinter;4000;0,5;1\n")
+    table = Plant.model_validate({"periods": "periods.csv"}, context={"folder": tmp_path}).periods
+    assert table.records() == [{"period": "winter", "hours": 4000, "H1": 0.5, "Hours 2": 1}]
+    assert table.file.path == tmp_path / "periods.csv"
