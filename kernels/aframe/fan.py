@@ -1,0 +1,110 @@
+"""An axial fan: its curves at one size and speed, carried to others by the fan laws."""
+
+import math
+from typing import NamedTuple
+
+from moodesign.kernels import kernel
+from moodesign.kernels.aframe.bundle import Four
+
+REFERENCE_DIAMETER = 9.145  # m
+REFERENCE_TIP_SPEED = math.pi * REFERENCE_DIAMETER * 125.0 / 60.0  # m/s
+
+
+class Fan(NamedTuple):
+    """Static pressure [Pa] and shaft power [W] as cubics in the volume flow [m3/s], constant term first.
+
+    From `flow_min` to `flow_max` the pressure is positive and pressure / flow^2 falls. Below, pressure and
+    power stay level; above, power stays level and pressure follows its tangent, which must fall.
+    """
+
+    pressure: Four
+    power: Four
+    flow_min: float
+    flow_max: float
+    diameter: float
+    tip_speed: float
+    density: float
+
+
+@kernel
+def reference_fan(blade_angle: float) -> Fan:
+    """Luceno and Martin (2018), Eqs. (37) and (42), for blade angles of 14 to 18 degrees.
+
+    The paper gives no size, speed or density; those assumed are of Kroger's (2004) example fan.
+    """
+    g = blade_angle
+    pressure = (445.24 - 20.706 * g, 5.4643e-2 * g - 0.29130, -7.2725e-6 * g - 5.6650e-4, 0.0)
+    power = (0.0, 14.015 * g + 415.96, 1.3122e-2 * g - 0.67710, 0.0)
+    return Fan(pressure, power, 500.0, 700.0, REFERENCE_DIAMETER, REFERENCE_TIP_SPEED, 1.2)
+
+
+@kernel
+def cubic(c: Four, x: float) -> float:
+    return c[0] + x * (c[1] + x * (c[2] + x * c[3]))
+
+
+@kernel
+def cubic_slope(c: Four, x: float) -> float:
+    return c[1] + x * (2.0 * c[2] + 3.0 * x * c[3])
+
+
+@kernel
+def _stretch(c: Four, x: float, y: float) -> Four:
+    return y * c[0], y * c[1] / x, y * c[2] / (x * x), y * c[3] / (x * x * x)
+
+
+@kernel
+def similar_fan(fan: Fan, diameter: float, tip_speed: float) -> Fan:
+    """A fan of the same shape at another size and speed."""
+    speed = tip_speed / fan.tip_speed
+    flow = speed * (diameter / fan.diameter) ** 2
+    pressure, power = _stretch(fan.pressure, flow, speed**2), _stretch(fan.power, flow, flow * speed**2)
+    return Fan(pressure, power, flow * fan.flow_min, flow * fan.flow_max, diameter, tip_speed, fan.density)
+
+
+@kernel
+def flow_on_curve(fan: Fan, resistance: float) -> float:
+    """The flow [m3/s] at which the curve meets the parabola `resistance` * flow^2.
+
+    All the operating points on one parabola are similar, so this fixes the speed at any other flow.
+    """
+    low, high = fan.flow_min, fan.flow_max
+    p_low, p_high = cubic(fan.pressure, low), cubic(fan.pressure, high)
+    if resistance * low * low >= p_low:
+        return math.sqrt(p_low / resistance)
+    if resistance * high * high <= p_high:
+        slope = cubic_slope(fan.pressure, high)
+        intercept = p_high - slope * high
+        # No root where natural draft alone drives more air than this; callers check the balance.
+        return 2.0 * intercept / (math.sqrt(max(0.0, slope * slope + 4.0 * resistance * intercept)) - slope)
+    flow = 0.5 * (low + high)
+    for _ in range(60):
+        surplus = cubic(fan.pressure, flow) - resistance * flow * flow
+        step = surplus / (2.0 * resistance * flow - cubic_slope(fan.pressure, flow))
+        if abs(step) < 1e-7 * flow:
+            return flow + step
+        if surplus > 0.0:
+            low = flow
+        else:
+            high = flow
+        flow = flow + step if low < flow + step < high else 0.5 * (low + high)
+    return flow
+
+
+@kernel
+def curve_pressure(fan: Fan, flow: float) -> float:
+    if flow > fan.flow_max:
+        beyond = flow - fan.flow_max
+        return cubic(fan.pressure, fan.flow_max) + beyond * cubic_slope(fan.pressure, fan.flow_max)
+    return cubic(fan.pressure, max(flow, fan.flow_min))
+
+
+@kernel
+def curve_power(fan: Fan, flow: float) -> float:
+    return cubic(fan.power, min(fan.flow_max, max(flow, fan.flow_min)))
+
+
+@kernel
+def sound_power(tip_speed: float, P_shaft: float) -> float:
+    """Of one fan [dB(A)], by the GPSA's rule as the `ht` library states it."""
+    return 56.0 + 30.0 * math.log10(tip_speed / 5.08) + 10.0 * math.log10(P_shaft / 745.7)
