@@ -6,7 +6,7 @@ from moodesign.kernels.steam_generator.train import FAILURES, rate_train
 from moodesign.problems.steam_generator.case import SteamCase
 from moodesign.problems.steam_generator.checks import published_checks
 from moodesign.problems.steam_generator.exact import Exact
-from moodesign.problems.steam_generator.quantities import DESIGN, LIMITS, OPERATING, OUTPUTS
+from moodesign.problems.steam_generator.quantities import DESIGN, HTF_PATHS, LIMITS, OPERATING, OUTPUTS
 from moodesign.problems.steam_generator.scaling import adapt, prepare
 from moodesign.problems.steam_generator.sheet import design_sheet
 
@@ -21,7 +21,7 @@ problem = Problem(
     model=rate_train,
     outputs=OUTPUTS,
     failures=FAILURES,
-    inner_loop=InnerLoop(max_violation=0.05, front_margin=0.02),
+    inner_loop=InnerLoop(max_violation=0.05, front_margin=0.02, parts={"htf_dp_bar": tuple(HTF_PATHS)}),
     evaluations=200_000,
     methods={"exact": Exact},
     colour_by="tube_od_mm",

@@ -126,7 +126,7 @@ class Exact(Search):
             self._front = both.take(unbeaten(both.scores))
 
     def _size(self, task: Task) -> Iterator[tuple[str, Options, Floats]]:
-        """Each part's options, superheater first, and how far each breaks the limits that it decides alone."""
+        """Each part's options, superheater first, and how far each breaks the limits of that part alone."""
         plant, point, od = self.job.plant, operating_point(self._operating), 1e-3 * task.tube_od_mm
         p = settle_drum(plant, point, od, *map(float, task.superheaters[0]))
         balance = solve_balance(plant.water, plant.htf, plant.process, point, p)

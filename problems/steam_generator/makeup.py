@@ -97,8 +97,8 @@ def goal_faults(goals: Sequence[Goal]) -> Iterator[Fault]:
     cure = 'or use method = "nsga2".'
     joint = [goal.name for goal in goals if not goal.separable]
     for name in sorted({name for name in joint if joint.count(name) > 1}):
-        what = "it is a total over several exchangers that is pushed both up and down, so no option can be dropped."
+        what = "this total over the exchangers is pushed both up and down, so no option can be ruled out."
         yield Fault(f"limits.{name}", what, f"Drop one of its bounds and filter the front afterwards, {cure}")
     if len(joint) > MOST_CRITERIA:
-        what = f"objectives and limited totals number {len(joint)} ({', '.join(joint)}); it handles {MOST_CRITERIA}."
-        yield Fault("objectives", what, f"Drop some, {cure}")
+        what = f"with the limited totals they are {len(joint)}: {', '.join(joint)}."
+        yield Fault("objectives", what, f"Keep at most {MOST_CRITERIA}, {cure}")

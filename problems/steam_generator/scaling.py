@@ -180,7 +180,7 @@ def prepare(problem: Problem) -> Prepared:
         return Prepared(plant, problem.replace(constraints=others), notices)
     if (rise := _rise_at_defaults(problem)) > 0.0:
         notices.append(
-            f"At the study's operating values the oil returns {rise:.3g} K warmer than at the plant's defaults, "
+            f"At the study's operating values the oil returns {rise:.3g} K warmer than by default, "
             "so the limit on htf_return_rise_K moves up by as much."
         )
         moved = dataclasses.replace(RETURN_LIMIT, limit=rise)
@@ -213,8 +213,8 @@ def _notices(problem: Problem) -> Iterator[str]:
         )
     if drum_bar > THIN_WALL_BAR and case.walls.evaporator_wall_share <= Walls().evaporator_wall_share:
         yield (
-            f"The drum runs at {drum_bar:g} bar. Above {THIN_WALL_BAR:g} bar the evaporator's tubes and headers "
-            "come out too thin: check them, and raise case.walls.evaporator_wall_share."
+            f"The drum runs at {drum_bar:g} bar. Above {THIN_WALL_BAR:g} bar the evaporator's tubes "
+            "and headers come out too thin: check them, and raise case.walls.evaporator_wall_share."
         )
     if case.htf_in_C > CREEP_C:
         yield f"Parts run above {CREEP_C:g} C, where creep adds to fatigue. The model leaves creep out."

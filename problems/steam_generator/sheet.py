@@ -179,8 +179,8 @@ def _plant_notes(problem: Problem, plant: Plant, sizing: Sizing) -> Iterator[str
     loss = sizing.exchangers["superheater"].water_dp
     if not plant.process.coupled and loss > plant.process.frozen_superheater_dp + FROZEN_TOLERANCE:
         yield (
-            f"The superheater loses {loss / BAR:.2f} bar, more than the frozen drum pressure allows for, so walls "
-            'are too thin and the heating rate too high. Rate it with drum_pressure = "coupled".'
+            f"The superheater loses {loss / BAR:.2f} bar, more than the frozen drum pressure allows for, "
+            'so the drum is too thin and its heating rate too high. Rate it with drum_pressure = "coupled".'
         )
     if (trains := problem.case.trains) > 1:
         cost = trains * sum(x.cost for x in sizing.exchangers.values())

@@ -1,0 +1,25 @@
+import pytest
+
+from moodesign.problems.steam_generator import problem
+from moodesign.problems.steam_generator.case import SteamCase
+from moodesign.problems.steam_generator.plant import build_plant
+from moodesign.problems.steam_generator.sizing import size_design
+
+TABLE_7 = {variable.name: variable.default for variable in problem.variables}
+
+
+@pytest.fixture(scope="session")
+def plant_of():
+    return lambda **case: build_plant(SteamCase(**case))
+
+
+@pytest.fixture(scope="session")
+def sized(plant_of):
+    """The detail of the published design, with changes to the case and to the variables."""
+    return lambda case=None, **variables: size_design(plant_of(**case or {}), TABLE_7 | variables)
+
+
+@pytest.fixture(scope="session")
+def rated(plant_of):
+    """Likewise, the model's outputs."""
+    return lambda case=None, **variables: problem.model(plant_of(**case or {}), **TABLE_7 | variables)
