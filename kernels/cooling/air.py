@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from moodesign.kernels import Floats, kernel
-from moodesign.kernels.properties.moist_air import saturation_humidity, wet_bulb
+from moodesign.kernels.properties.moist_air import humidity_from_wet_bulb, saturation_humidity, wet_bulb
 
 # As rounded in Gasco Arranz (2022), whose dry tower is reproduced to six digits.
 GRAVITY = 9.81  # m/s2
@@ -44,6 +44,12 @@ def hour_at(hours: Floats, row: int) -> Hour:
 def fill_wet_bulbs(hours: Floats) -> None:
     for row in range(len(hours)):
         hours[row, 1] = wet_bulb(hours[row, 0], hours[row, 2], hours[row, 3], False)
+
+
+@kernel
+def fill_humidities(hours: Floats) -> None:
+    for row in range(len(hours)):
+        hours[row, 2] = max(0.0, humidity_from_wet_bulb(hours[row, 0], hours[row, 1], hours[row, 3], False))
 
 
 @kernel

@@ -43,7 +43,6 @@ SLOWDOWNS = (1.0, 0.96, 0.91, 0.85, 0.75)
 PRESSURE_AXIS = (0.9, 1.1)  # over Condenser.p_rated
 INLET_AXIS = (223.15, 333.15)  # K
 DIFFERENCE_AXIS = (1.0, 11.0)  # square root of condensing less inlet temperature [K]
-NO_TABLE = np.zeros((0, 0, 0, 0, 3))
 
 
 class Condenser(NamedTuple):
@@ -54,6 +53,9 @@ class Condenser(NamedTuple):
     steam_conductance: float  # per m2 of face [W/(m2 K)]
     table: Floats  # a rated condenser's Draft over the four axes, divided by speed to the powers 1, 1 and 3
     p_rated: float
+
+
+NO_CONDENSER = Condenser(0.0, 0.0, 1.0, 1.0, 0.0, np.zeros((0, 0, 0, 0, 3)), 0.0)
 
 
 class Draft(NamedTuple):

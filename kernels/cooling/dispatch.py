@@ -12,7 +12,6 @@ from moodesign.kernels import Floats, Ints
 from moodesign.kernels.cooling.options import NET, WATER
 
 M3_PER_KG_S_HOUR = 3.6
-ROUNDING = 1e-12  # kept back from the allowance, so that no order of summing exceeds it
 
 
 class Periods(NamedTuple):
@@ -54,7 +53,7 @@ def spend(steps: Steps, allowance: float) -> Schedule:
     useful = steps.volume > 0.0
     if allowance >= steps.least + steps.volume.sum() or not useful.any():
         return Schedule(useful.sum(axis=1).astype(float), 0.0, 0.0)
-    spare = max(0.0, allowance * (1.0 - ROUNDING) - steps.least)
+    spare = max(0.0, allowance - steps.least)
     values = steps.value[useful]
     order = np.argsort(-values, kind="stable")
     spent = np.cumsum(steps.volume[useful][order])

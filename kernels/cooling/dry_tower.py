@@ -92,8 +92,8 @@ def pump_power(tower: DryTower, T: float) -> float:
 
 @kernel
 def inlet_temperature(tower: DryTower, hour: Hour, precooling: float) -> float:
-    """The lapse up to the bundles cools dry air; sprays take its place once they do more."""
-    return hour.T - max(LAPSE * tower.inlet_height, precooling * (hour.T - hour.T_wb))
+    """The air cools as it rises to the bundles, and by what the sprays evaporate."""
+    return hour.T - LAPSE * tower.inlet_height - precooling * (hour.T - hour.T_wb)
 
 
 @kernel

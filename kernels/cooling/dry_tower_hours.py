@@ -8,6 +8,7 @@ from moodesign.kernels import Floats, Ints, kernel
 from moodesign.kernels.cooling.air import Hour, Precooler, hour_at, water_to_saturate
 from moodesign.kernels.cooling.dry_tower import (
     DryTower,
+    airflow,
     inlet_temperature,
     least_air_flow,
     natural_air_flow,
@@ -127,3 +128,13 @@ def dry_tower_options(
                 enough, found = find_root(_above_floor, (plant, tower, hour), 0.0, most, 1e-5)
                 most = enough if found else most
         counts[row] = keep_best(rated, count, chosen, options[row])
+
+
+@kernel
+def open_inverse_froude(plant: Plant, tower: DryTower, hour: Hour) -> float:
+    """At the outlet, with open louvres and no sprays, at the greatest duty that the hour can bring."""
+    T3, duty = inlet_temperature(tower, hour, 0.0), hour.load * rejected_heat(plant.turbine, plant.T_max)
+    air_flow = natural_air_flow(tower, hour, T3, duty)
+    return airflow(
+        tower, hour, T3, duty, least_air_flow(duty) if math.isnan(air_flow) else air_flow
+    ).inverse_froude

@@ -30,6 +30,8 @@ from moodesign.kernels.turbine import Turbine, gross_power, linear_turbine, reje
 _LINE = linear_turbine(0.0, 126692845.816053, 19411382.2443319, 223690.316742301, 0.0)
 ANDASOL = _LINE._replace(heat=19411382.2443319 + 223686.968325849 * _LINE.T)
 
+# The thesis's tower runs at an inverse Froude number of 6, beyond the exit loss's fit, and follows it.
+MOST_INVERSE_FROUDE = 20.0
 ABOVE_COLD_WATER, ABOVE_INLET_AIR, ABOVE_WET_BULB = 15.0, 22.0, 15.0  # K: dry tower, condenser, wet tower
 CONDENSER_AIR_FLOW, CONDENSER_FAN_POWER, FAN_EFFICIENCY = 6207.4, 4066.8e3, 0.45  # kg/s, W; Tables 10 and 11
 
@@ -40,7 +42,9 @@ def thesis_dry_tower(
 ) -> None:
     for row in range(len(hours)):
         hour, effectiveness = hour_at(hours, row), sprays.spray_effectiveness
-        T3, T_cond, option = inlet_temperature(tower, hour, effectiveness), hour.T + 25.0, failed_option(0.0)
+        T3, T_cond, option = inlet_temperature(tower, hour, 0.0), hour.T + 25.0, failed_option(hour.T)
+        if effectiveness > 0.0:  # the thesis leaves out the lapse under sprays
+            T3 = hour.T - effectiveness * (hour.T - hour.T_wb)
         for _ in range(50):
             duty = hour.load * rejected_heat(turbine, T_cond)
             air_flow = natural_air_flow(tower, hour, T3, duty)

@@ -1,0 +1,78 @@
+"""Pictures of a design's year, and of the systems on a front."""
+
+from __future__ import annotations
+
+import calendar
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from moodesign.authoring import COLD, COLOURS, HOT, MARKERS
+from moodesign.problems.cooling.variables import SYSTEMS
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MONTH_STARTS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30])
+ENERGY_LABEL, WATER_LABEL = "Net energy [GWh a year]", "Water [1000 m³ a year]"
+
+
+def draw_months(months: pd.DataFrame, figure: Figure) -> None:
+    energy, water = figure.subplots(2, 1, sharex=True)
+    net = months["net_energy_MWh"] / 1e3
+    energy.bar(months["month"], net, color=COLOURS[4], label="net")
+    energy.bar(
+        months["month"], months["auxiliary_energy_MWh"] / 1e3, bottom=net, color=HOT, label="fans and pumps"
+    )
+    energy.set_ylabel("Energy [GWh]")
+    energy.legend(ncols=2, loc="lower right", bbox_to_anchor=(1.0, 1.0), borderaxespad=0.0)
+    water.bar(months["month"], months["water_m3"] / 1e3, color=COLD)
+    water.set(ylabel="Water [1000 m³]", ylim=(0.0, None if months["water_m3"].any() else 1.0))
+
+
+def draw_water_map(hourly: pd.DataFrame, day_of_year: pd.Series, step: float, figure: Figure) -> None:
+    slots, days = max(1, round(24.0 / step)), max(365, int(day_of_year.max()) + 1)
+    grid = np.full((slots, days), np.nan)
+    slot = np.minimum((hourly["hour"] / step + 1e-6).astype(int), slots - 1)
+    grid[slot, day_of_year.astype(int)] = hourly["water_kg_s"]
+    axes = figure.subplots()
+    top = float(hourly["water_kg_s"].max()) or 1.0
+    image = axes.imshow(
+        grid,
+        cmap="Blues",
+        vmin=0.0,
+        vmax=top,
+        origin="lower",
+        extent=(0, days, 0, 24),
+        aspect="auto",
+        interpolation="nearest",
+    )
+    axes.set(ylabel="Local standard time [h]", yticks=range(0, 25, 3), facecolor="0.85")
+    axes.set_xlabel("Grey: the plant does not run")
+    axes.set_xticks(MONTH_STARTS, calendar.month_abbr[1:], ha="left")
+    axes.grid(False)
+    figure.colorbar(image, label="Make-up water [kg/s]")
+
+
+def draw_water_curve(curve: pd.DataFrame, point: tuple[float, float], figure: Figure) -> None:
+    axes = figure.subplots()
+    axes.plot(curve["water_m3"] / 1e3, curve["net_energy_MWh"] / 1e3, color=COLD)
+    axes.plot(point[0] / 1e3, point[1] / 1e3, "o", color=HOT, label="as run")
+    axes.set(xlabel=WATER_LABEL, ylabel=ENERGY_LABEL)
+    axes.legend(loc="lower right")
+
+
+def draw_systems(front: pd.DataFrame, figure: Figure) -> None:
+    by_water, by_cost = figure.subplots(1, 2, sharey=True)
+    for system, colour, marker in zip(SYSTEMS, COLOURS, MARKERS, strict=False):
+        rows = front[front["system"] == system]
+        if len(rows):
+            energy = rows["net_energy_MWh"] / 1e3
+            by_water.scatter(
+                rows["water_m3"] / 1e3, energy, 18, colour, marker=marker, alpha=0.8, label=system
+            )
+            by_cost.scatter(rows["annual_cost_USD"] / 1e6, energy, 18, colour, marker=marker, alpha=0.8)
+    by_water.set(xlabel=WATER_LABEL, ylabel=ENERGY_LABEL)
+    by_cost.set_xlabel("Annual cost [million USD], screening grade")
+    figure.legend(loc="outside lower center", ncols=len(SYSTEMS), columnspacing=1.2, handletextpad=0.1)
