@@ -14,7 +14,7 @@ from moodesign._input.archives import is_zip, unpack
 from moodesign._input.files import InputFile
 from moodesign._input.text import decode_text
 
-_DELIMITERS = ",;\t|"
+_DELIMITERS = "\t,;|"
 
 
 class Row(NamedTuple):
@@ -64,7 +64,8 @@ def split_text(text: str, name: str) -> list[Grid]:
     limits.refuse_above(limits.MOST_CELLS, max(counts.values()), "cells", name)
     if not text or text.isspace():
         raise InputError(Fault(name, "it is empty.", "Check that it is the right file."), name)
-    marks = [mark for mark, count in counts.items() if count] or [","]
+    # The tab also stands for a single column, whose commas are decimal ones.
+    marks = [mark for mark, count in counts.items() if count or mark == "\t"]
     return [Grid(functools.partial(_rows, text, mark, name), delimiter=mark) for mark in marks]
 
 

@@ -18,6 +18,7 @@ _WORD_END = re.compile(r"(?<=[\w)\]])(?=\W|_)|$")
 class Split(NamedTuple):
     key: str
     unit: str  # as spelt; in brackets, it may be no unit at all
+    bracketed: bool = False
 
 
 def heading_key(text: str) -> str:
@@ -37,8 +38,8 @@ def split_heading(heading: object, keys: Container[str]) -> Iterator[Split]:
             continue
         rest = re.sub(r"^(?:/|in\b(?=.))\s*", "", rest)
         if bracketed := _BRACKETED.fullmatch(rest):
-            yield Split(key, _as_unit(bracketed[1].strip()))
-        elif not rest or is_unit(rest := _as_unit(rest)):
+            yield Split(key, _as_unit(bracketed[1].strip()), bracketed=True)
+        elif not rest or (rest != "1" and is_unit(rest := _as_unit(rest))):
             yield Split(key, rest)
 
 

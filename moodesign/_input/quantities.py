@@ -13,6 +13,7 @@ _TEMPERATURES = ("degC", "degF", "degR", "kelvin")
 _CURRENCIES = ("USD", "EUR", "GBP")
 # Pint counts these as plain numbers, and would turn an angle into a share.
 _KINDS_APART = {"degree": "angle", "radian": "angle", "rpm": "speed", "dBA": "level"}
+_IMPLIED_UNITS = {"hours": "h", "days": "day", "lon": "deg", "lat": "deg", "dn": "mm"}
 _DIFFERENCE_WORDS = {"dp", "drop", "loss", "rise", "delta", "difference", "head", "margin", "step"}
 
 
@@ -69,9 +70,8 @@ def find_conversion(given: str, unit: str, name: str = "") -> Conversion:
     if source == target:
         return Conversion()
     words = set(re.split(r"[\W_]+", name.lower()))
-    # In `hours` and `hours_per_year` the unit is the name itself.
-    for span in words & {"hours", "days"} if unit in ("", "1/year") and source.powers else ():
-        target = parse_unit(f"{span}/year" if len(source.powers) > 1 else span)
+    if unit in ("", "1/year", "h"):
+        source, target = _with_implied_unit(source, target, words)
     if target.powers == (("degC", 1),):
         if source.datum or source.powers not in [((scale, 1),) for scale in _TEMPERATURES]:
             raise ValueError(f'"{given}" is not a unit of temperature. Give it in °C, °F or K.')
@@ -86,6 +86,18 @@ def find_conversion(given: str, unit: str, name: str = "") -> Conversion:
     if not words & {"pressure", "p"} or words & {"ambient", "air", "site", "gauge"}:
         raise ValueError(f'"{given}" is a gauge pressure. Give the absolute value, in {pretty_unit(unit)}.')
     return Conversion(scale, find_conversion("atm", unit).scale)
+
+
+def _with_implied_unit(source: Unit, target: Unit, words: set[str]) -> tuple[Unit, Unit]:
+    """Some names are their own unit, as `hours_per_year` is; and a year's hours are written h or h/year."""
+    names = dict(source.powers)
+    if names.get("common_year") == -1 and len(names) == 2 and names.keys() & {"hour", "day", "week"}:
+        per_year = Unit(tuple(item for item in source.powers if item[0] != "common_year"))
+        source = per_year if "hours" in words or "days" in words or target == parse_unit("h") else source
+    for word, implied in _IMPLIED_UNITS.items():
+        if word in words and target != parse_unit("h") and _ratio(source, parse_unit(implied)):
+            return source, parse_unit(implied)
+    return source, target
 
 
 def _temperature_conversion(scale: str) -> Conversion:

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import numbers
+import sys
 from decimal import Decimal
 from typing import Any
 
@@ -10,9 +11,8 @@ from moodesign._errors import suggest
 from moodesign._input.numerals import Percentage, marks_shown, read_numeral, split_number
 from moodesign._input.quantities import convert_number
 from moodesign._input.table_columns import Column, Source
-from moodesign._input.table_rows import as_text
+from moodesign._input.table_rows import NO_VALUE, as_text
 
-_NO_VALUE = {"-", "--", "\u2013", "\u2014", "n/a", "n.a.", "na", "nan", "none", "null"}
 _YES = {"true", "yes", "y", "1", "x", "on", "wahr", "ja", "vrai", "oui", "verdadero", "sí", "si"}
 _NO = {"false", "no", "n", "0", "off", "falsch", "nein", "faux", "non", "falso"}
 _SPREADSHEET_ERRORS = ("#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#NOT CALCULATED")
@@ -45,7 +45,7 @@ class ColumnReader:
                     f"is {cell}.", "Mend the formula, or open the file in a spreadsheet and save it."
                 )
             is_text = column.kind is str and (not self._choices or cell.casefold() in self._choices)
-            if not cell or (not is_text and cell.lower() in _NO_VALUE):
+            if not cell or (not is_text and cell.lower() in NO_VALUE):
                 if column.default is ...:
                     raise CellError("is empty." if not cell else f'is "{cell}".', "Give a value.")
                 return column.default
@@ -76,7 +76,7 @@ class ColumnReader:
         unit = unit or self.source.unit
         self.assumed_unit |= not unit
         try:
-            value = convert_number(written, unit, column.unit, column.name) if unit else written
+            value = convert_number(written, unit, column.unit, column.wording) if unit else written
         except ValueError as error:
             raise CellError(f'is "{str(cell)[:60]}": {error}', "") from None
         for word, bound, holds in (
@@ -104,7 +104,7 @@ class ColumnReader:
                 raise CellError(
                     f"is {cell[0] if isinstance(cell, list) else cell}, which is not a number.", ""
                 )
-            if not abs(cell) < 1e300:
+            if not abs(cell) <= sys.float_info.max:
                 raise CellError("is infinite.", "Give a finite number.")
             return float(cell), ""
         numeral, unit = split_number(cell)

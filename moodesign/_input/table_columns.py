@@ -40,6 +40,11 @@ class Column:
     def unit(self) -> str:
         return split_unit(self.name)[1] if self.is_number else ""
 
+    @property
+    def wording(self) -> str:
+        """The words that tell what it measures, where its unit does not."""
+        return self.name if self.unit else " ".join((self.name, *self.aliases))
+
 
 class Source(NamedTuple):
     """Where a column's cells are, and the unit that the heading gives them."""
@@ -53,6 +58,8 @@ class Source(NamedTuple):
 class Matches:
     sources: dict[str, Source] = field(default_factory=dict)  # by column name
     unknown: dict[int, str] = field(default_factory=dict)  # headings, by position
+    unused: list[str] = field(default_factory=list)  # headings that lost to a better one
+    doubts: list[str] = field(default_factory=list)
     faults: list[tuple[str, str]] = field(default_factory=list)  # what, cure
 
 
@@ -78,6 +85,9 @@ class HeadingMatcher:
         splits = (next(split_heading(cell, self._keys), None) for cell in cells if cell != "")
         return len({split.key for split in splits if split})
 
+    def is_number(self, heading: str) -> bool:
+        return any(self._by_name[name].is_number for name in self._claims(0, heading))
+
     def match(self, headings: Sequence[str]) -> Matches:
         matches, claims = Matches(), dict[str, list[_Claim]]()
         for position, heading in enumerate(headings):
@@ -99,16 +109,18 @@ class HeadingMatcher:
     def _claims(self, position: int, heading: str) -> dict[str, _Claim]:
         """The best claims of one heading: several only where nothing tells them apart."""
         failed: dict[str, _Claim] = {}
-        for key, unit in split_heading(heading, self._keys):
+        for key, unit, bracketed in split_heading(heading, self._keys):
             claims = {}
             for name, rank in self._keys[key].items():
                 column, error = self._by_name[name], ""
+                if unit and not bracketed and not column.is_number:
+                    continue  # "Node A" is not a node in years
                 stated = unit if column.is_number else ""
                 if rank == 0 and column.unit and not unit:
                     stated = self._unit_in_name(heading, column)
                 try:
                     if stated:
-                        find_conversion(stated, column.unit, name)
+                        find_conversion(stated, column.unit, column.wording)
                 except ValueError as refusal:
                     error = str(refusal)
                 claims[name] = _Claim(rank, Source(position, heading, stated), error)
@@ -138,13 +150,15 @@ class HeadingMatcher:
                 what = f'"{best.source.heading}" and "{other.source.heading}" both give {column.name}.'
                 matches.faults.append((what, "Remove or rename one of them."))
             else:
-                matches.unknown[other.source.position] = other.source.heading
+                matches.unused.append(other.source.heading)
 
     def _report_absent(self, column: Column, matches: Matches) -> None:
         required = column.default is ...
         keys = [key for key, names in self._keys.items() if column.name in names]
         alike = [heading for heading in matches.unknown.values() if _resembles(heading, column, keys)]
-        if alike and (required or not self.keeps_others):
+        if alike and self.keeps_others and not required:
+            matches.doubts.append(f'"{alike[0]}" was not taken for {column.name}. Rename it if it is that.')
+        elif alike:
             what = f'the heading "{alike[0]}" is not known, and there is no column "{column.name}".'
             cure = f'Did you mean "{column.name}"? If it is something else, remove it.'
             matches.faults.append((what, cure))
@@ -180,7 +194,7 @@ def _resembles(heading: str, column: Column, keys: list[str]) -> bool:
 
 def _converts(unit: str, column: Column) -> bool:
     try:
-        find_conversion(unit, column.unit, column.name)
+        find_conversion(unit, column.unit, column.wording)
     except ValueError:
         return False
     return True

@@ -15,9 +15,10 @@ from moodesign._input.files import InputFile
 from moodesign._input.grids import Grid, Row, read_grids, without_blank_end
 from moodesign._input.headings import heading_key, without_brackets
 from moodesign._input.numerals import split_number
-from moodesign._input.table_columns import HeadingMatcher
+from moodesign._input.table_columns import Column, HeadingMatcher
 from moodesign._input.unit_words import is_unit
 
+NO_VALUE = {"-", "--", "\u2013", "\u2014", "n/a", "n.a.", "na", "nan", "none", "null"}
 _TOTAL = re.compile(r"(grand |sub ?)?(totals?|sum|summe|gesamt|totale|suma|somme):?", re.I)
 _NOTE = re.compile(r"(notes?|sources?|remarks?|comments?)\b|\*", re.I)
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f\u00ad\u200b\u2060\ufeff]")
@@ -63,7 +64,8 @@ def rows_of_values(source: Any, name: str) -> RawTable:
     raw = RawTable(name, [as_text(heading) for heading in headings])
     for number, row in enumerate(rows, 1):
         cells = [_plain(cell) for cell in row]
-        if without_blank_end(cells):
+        # An empty mapping is a row of defaults, as `Table.records` writes one.
+        if without_blank_end(cells) or (isinstance(source, list) and not source[number - 1]):
             raw.rows.append(cells)
             raw.places.append(f"row {number}")
     return raw
@@ -113,7 +115,7 @@ def rows_of_file(file: InputFile, matcher: HeadingMatcher, wanted: str) -> RawTa
     ]:
         raw.notices.append(f'{file.name}: sheet "{grid.sheet}" was read, and not "{", ".join(rivals)}".')
     last = header.number
-    if index + 1 < len(grid.head) and _take_units(raw, grid.head[index + 1]):
+    if index + 1 < len(grid.head) and _take_units(raw, grid.head[index + 1], matcher):
         last = grid.head[index + 1].number
     rows = []
     for row in grid.rows():
@@ -122,7 +124,7 @@ def rows_of_file(file: InputFile, matcher: HeadingMatcher, wanted: str) -> RawTa
             if len(rows) % 1000 == 1:
                 _check_size(len(rows), max(len(raw.headings), len(row.cells)), file.name)
     _check_size(len(rows), len(raw.headings), file.name)
-    _keep_data(raw, rows, grid, required)
+    _keep_data(raw, rows, grid, [column for column in matcher.columns if column.default is ...])
     return raw
 
 
@@ -146,7 +148,7 @@ def as_text(cell: Any) -> str:
     return unicodedata.normalize("NFC", " ".join(_INVISIBLE.sub("", str(cell)).split()))
 
 
-def _take_units(raw: RawTable, row: Row) -> bool:
+def _take_units(raw: RawTable, row: Row, matcher: HeadingMatcher) -> bool:
     """Joins a row of units to the headings above it."""
     cells = [
         (at, cell)
@@ -159,9 +161,8 @@ def _take_units(raw: RawTable, row: Row) -> bool:
     ):
         return False
     units = {at: without_brackets(cell) for at, cell in cells}
-    # One short word, such as a stream called H, is more likely a row than a unit.
-    sure = [unit for unit in units.values() if is_unit(unit) and unit != "-"]
-    if not sure or (len(sure) == 1 and units.get(0) == sure[0] == row.cells[0] and len(raw.headings) > 1):
+    words = {at: unit for at, unit in units.items() if unit.lower() not in NO_VALUE}
+    if not any(is_unit(unit) and matcher.is_number(raw.headings[at]) for at, unit in words.items()):
         return False
     for at, unit in units.items():
         if raw.headings[at] and unit != "-" and heading_key(unit) not in ("unit", "units"):
@@ -173,7 +174,7 @@ def _take_units(raw: RawTable, row: Row) -> bool:
     return True
 
 
-def _keep_data(raw: RawTable, rows: list[Row], grid: Grid, required: int) -> None:
+def _keep_data(raw: RawTable, rows: list[Row], grid: Grid, required: list[Column]) -> None:
     width = len(raw.headings)
     headed = [at for at, heading in enumerate(raw.headings) if heading]
     shifted = _shifted_rows(rows, width) if grid.delimiter == "," else set()
@@ -188,7 +189,9 @@ def _keep_data(raw: RawTable, rows: list[Row], grid: Grid, required: int) -> Non
         if _COMMENT.match(first) and first == row.cells[0]:
             if any(not split_number(str(cell))[1] for cell in filled[1:]):
                 left_out.setdefault("a comment, as it starts with #", []).append(place)
-        elif index >= end or (required > 1 and _NOTE.match(first) and (len(filled) == 1 or ":" in first)):
+        elif index >= end or (
+            len(required) > 1 and _NOTE.match(first) and (len(filled) == 1 or ":" in first)
+        ):
             left_out.setdefault("a note", []).append(place)
         elif index == end - 1 and index > 0 and _TOTAL.fullmatch(first):
             left_out.setdefault("a total", []).append(place)
@@ -210,31 +213,24 @@ def _keep_data(raw: RawTable, rows: list[Row], grid: Grid, required: int) -> Non
         raw.notices.append(f"{raw.name}: {part}{places[0]}{more} was left out as {why}.")
 
 
-def _end_of_table(rows: list[Row], required: int) -> int:
-    """Lines of text after the last row and a blank line are notes. Without the blank they may be rows."""
-    end = len(rows)
-    while required > 1 and end > 1 and _is_prose(rows[end - 1].cells):
+def _end_of_table(rows: list[Row], required: list[Column]) -> int:
+    """Text that cannot be a row is a note, if it ends the file and follows a blank line or is a sentence."""
+    end, needs_number = len(rows), any(column.is_number for column in required)
+    while len(required) > 1 and end > 1 and _is_prose(rows[end - 1].cells, needs_number):
         end -= 1
-    apart = (at for at in range(end, len(rows)) if rows[at].number > rows[at - 1].number + 1)
-    sentences = (
-        at for at in range(end, len(rows)) if sum(str(cell).count(" ") for cell in rows[at].cells) > 2
-    )
-    return min(next(apart, len(rows)), next(sentences, len(rows)))
+    for at in range(end, len(rows)):
+        text = " ".join(filter(None, rows[at].cells))
+        if rows[at].number > rows[at - 1].number + 1 or text.count(" ") > 5 or re.search(r": |\w\w\.$", text):
+            return at
+    return len(rows)
 
 
-def _is_prose(cells: Iterable[Any]) -> bool:
+def _is_prose(cells: Iterable[Any], may_be_split: bool) -> bool:
     filled = [cell for cell in cells if cell != ""]
-    are_words = all(isinstance(cell, str) and re.search(r"[^\W\d]{2}|[^\W\d] ", cell) for cell in filled)
-    return (
-        are_words
-        and (len(filled) == 1 or " " in filled[0])
-        and not any(_is_value(cell) for cell in filled[1:])
-    )
-
-
-def _is_value(cell: str) -> bool:
-    numeral, unit = split_number(cell)
-    return bool(numeral) and is_unit(unit)
+    if not all(isinstance(cell, str) and re.search(r"[^\W\d]{2}|[^\W\d] ", cell) for cell in filled):
+        return False
+    has_values = any(numeral and is_unit(unit) for numeral, unit in map(split_number, filled[1:]))
+    return len(filled) == 1 or (may_be_split and " " in filled[0] and not has_values)
 
 
 def _shifted_rows(rows: Sequence[Row], width: int) -> set[int]:

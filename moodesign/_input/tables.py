@@ -87,18 +87,21 @@ def read_table(
 
 def _take_others(raw: RawTable, matches: Matches, layout: Columns) -> list[Column]:
     """The undeclared columns, where the layout keeps them. Where it does not, a notice names them."""
-    unknown = dict(sorted(matches.unknown.items()))
+    unused = matches.unused + (list(matches.unknown.values()) if layout.others is None else [])
+    if unused:
+        headings = ", ".join(f'"{heading[:60]}"' for heading in unused[:20])
+        known = ", ".join(column.name for column in layout.columns)
+        raw.notices.append(f"{raw.name}: not used: {headings}. The columns are {known}.")
+    raw.notices += [f"{raw.name}: {doubt}" for doubt in matches.doubts]
     if layout.others is None:
-        if unused := [f'"{heading[:60]}"' for heading in unknown.values()]:
-            known = ", ".join(column.name for column in layout.columns)
-            raw.notices.append(f"{raw.name}: not used: {', '.join(unused[:20])}. The columns are {known}.")
         return []
     others = []
-    for position, heading in unknown.items():
+    for position, heading in matches.unknown.items():
         if heading in matches.sources:
             matches.faults.append((f'two columns are headed "{heading}".', "Remove or rename one of them."))
         else:
-            others.append(column := Column(heading, kind=layout.others))
+            column = Column(heading, kind=layout.others, default="" if layout.others is str else ...)
+            others.append(column)
             matches.sources[heading] = Source(position, heading, column.unit)
     return others
 

@@ -109,7 +109,7 @@ _PRESSURE_DATUM = re.compile(
 )
 _DATUMS = {"a": "absolute", "d": "difference", "g": "gauge", "ü": "gauge"}
 _DIFFERENCE = re.compile(r"(?:delta|δ)[ _]?(.+)")
-_TERM = re.compile(r"([^\W\d_]+[$€]?|[$€£%])(?:\^?(-?[1-4])(?!\d))?")
+_TERM = re.compile(r"([^\W\d_]+[$€]?|[$€£%])(?:\^?(-1|-?[2-4])(?!\d))?")
 _NO_UNIT = ("", "-", "1", "fraction", "dimensionless", "unitless")
 
 

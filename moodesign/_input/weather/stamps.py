@@ -5,6 +5,7 @@ import datetime as dt
 import itertools
 import math
 import re
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,19 +44,26 @@ def read_stamps(records: Records) -> Stamps:
     in_columns = {"month", "day"} <= fields.keys() and text == "time"
     if not in_columns and (stamps := _from_running_numbers(records, fields[text].cells)):
         return stamps
-    dates, minute, offset = zip(
-        *(_split(records, row, c) for row, c in enumerate(fields[text].cells)), strict=True
-    )
+    dates, minute, offset = _split_all(records, fields[text].cells, _split)
     # A spreadsheet writes midnight as a bare date, and a date beside a time as midnight.
     if text != "time" and not np.nansum(minute):
         if "time" in fields:
-            _, minute, offset = zip(
-                *(_split_time(records, *cell) for cell in enumerate(fields["time"].cells)), strict=True
-            )
+            _, minute, offset = _split_all(records, fields["time"].cells, _split_time)
         elif "hour" in fields and text != "hour":
-            minute = tuple(_minutes_in_columns(records))
+            minute = _minutes_in_columns(records)
     days = _dates_in_columns(records) if in_columns else _read_dates(records, dates)
-    return Stamps(*days, np.nan_to_num(np.array(minute, float)), np.array(offset, float))
+    return Stamps(*days, np.nan_to_num(minute), offset)
+
+
+def _split_all(
+    records: Records, cells: list[Any], split: Callable[[Records, int, Any], tuple[str, float, float]]
+) -> tuple[tuple[str, ...], Floats, Floats]:
+    known: dict[Any, tuple[str, float, float]] = {}
+    for row, cell in enumerate(cells):
+        if cell not in known:
+            known[cell] = split(records, row, cell)
+    dates, minutes, offsets = ([known[cell][part] for cell in cells] for part in range(3))
+    return tuple(map(str, dates)), np.array(minutes, float), np.array(offsets, float)
 
 
 def _whole_numbers(records: Records, quantity: str, least: int, most: int) -> Integers:
@@ -102,13 +110,9 @@ def month_starts(leap: bool) -> Integers:
 
 def _minutes_in_columns(records: Records) -> Floats:
     cells = records.fields["hour"].cells
-    first_rows = {cell: row for row, cell in reversed(list(enumerate(cells)))}
-    if len(first_rows) > 1440 and to_number(cells[0]) in (0, 1):  # hours of the year, beside the date
-        first = to_number(cells[0])
+    if len(set(cells)) > 1440 and (first := to_number(cells[0])) in (0, 1):  # hours of the year
         cells = [(to_number(cell) - first) % 24 + first for cell in cells]
-        first_rows = dict(zip(cells, range(len(cells)), strict=True))
-    minutes = {cell: _split_time(records, row, cell)[1] for cell, row in reversed(first_rows.items())}
-    minute: Floats = np.array([minutes[cell] for cell in cells], float)
+    minute = _split_all(records, cells, _split_time)[1]
     if "minute" not in records.fields:
         return minute
     within = _whole_numbers(records, "minute", 0, 60)

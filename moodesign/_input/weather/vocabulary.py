@@ -89,7 +89,7 @@ def recognise(heading: object) -> tuple[str, int, str] | None:
     if known := _WITH_UNIT.get(heading.lower()):
         return known[0], 0, known[1]
     plain = _ZONE.sub(r" (\1)", _QUALIFIERS.sub("", heading))
-    for key, unit in (*split_heading(heading, _KNOWN), *split_heading(plain, _KNOWN)):
+    for key, unit, _ in (*split_heading(heading, _KNOWN), *split_heading(plain, _KNOWN)):
         quantity, rank = _KNOWN[key]
         # "temp_min" is no temperature in minutes, nor "T (max)" the dry bulb.
         if quantity in CLOCK or unit.lower() not in ("min", "max", "d", "day", "h", "s", "in"):

@@ -31,8 +31,8 @@ def layout():
 
 @pytest.fixture(scope="session")
 def read(layout):
-    """Reads text or bytes as a file of streams."""
-    return lambda content: read_table(as_file(content, "streams.csv"), layout, "streams")
+    """Reads text or bytes as a file, of streams unless other columns are given."""
+    return lambda content, columns=layout: read_table(as_file(content, "streams.csv"), columns, "streams")
 
 
 @pytest.fixture(scope="session")

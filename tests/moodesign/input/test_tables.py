@@ -138,6 +138,32 @@ def test_a_numbered_name_is_no_comment(read):
     assert read(CLEAN.replace("H1", "#1 heater")).frame["name"][0] == "#1 heater"
 
 
+def test_rows_of_names_are_neither_units_nor_notes(read):
+    pairs = Columns(Column("hot", kind=str), Column("cold", kind=str), Column("area_m2", default=None))
+    table = read("hot,cold,area_m2\nH,K,n/a\nH1,C1\n\nOld town hall,Heat pump no. 2 of the plant\n", pairs)
+    assert (list(table.frame["hot"]), table.notices) == (["H", "H1", "Old town hall"], ())
+
+
+def test_a_single_column_may_have_decimal_commas(read):
+    assert list(read("Load\n0,5\n1\n0,75\n", Columns(Column("load"))).frame["load"]) == [0.5, 1, 0.75]
+
+
+def test_names_that_are_their_own_unit(read):
+    columns = Columns(
+        Column("hours_per_year"), Column("full_load_h"), Column("lat"), Column("share", aliases=["hours"])
+    )
+    table = read("Hours (days),Full load (h/a),Lat (°),Share (h)\n10,2000,45,8\n", columns)
+    assert table.frame.to_numpy().tolist() == [[240, 2000, 45, 8]]
+
+
+def test_a_misspelt_heading_among_free_ones_gives_a_notice(read):
+    table = read(
+        "note,laod\n,1\nx,1\n",
+        Columns(Column("load", default=None), Column("note", kind=str, default=None), others=str),
+    )
+    assert '"laod" was not taken for load' in table.notices[0]
+
+
 def test_a_workbook_gives_the_clean_table(read, workbook):
     as_text = [[None, *(None if cell is None else str(cell) for cell in row)] for row in SHEET]
     for rows in (SHEET, [["Plant 2"], [], *as_text]):
