@@ -68,15 +68,19 @@ def between_states(ageing: Floats, oldest: int, count: int, age: int) -> tuple[i
 
 
 @kernel
-def state_shares(ageing: Floats, cycle: int, count: int) -> Floats:
-    """[calendar month, state]: the share of the life spent in each, washing every `cycle` months.
+def state_shares(ageing: Floats, cycle: int, count: int) -> tuple[Floats, Floats]:
+    """Washing every `cycle` months: each state's share of each calendar month [month, state], and the mean
+    part of the life that is gone while the unit is in that state.
 
     The life starts in January, lasts as long as the table, and is a whole number of years.
     """
     life = len(ageing) - 1
-    shares = np.zeros((12, count))
+    shares, time, gone = np.zeros((12, count)), np.zeros(count), np.zeros(count)
     for month in range(life):
         below, weight = between_states(ageing, cycle, count, month % cycle)
-        shares[month % 12, below] += (1.0 - weight) * 12.0 / life
-        shares[month % 12, below + 1] += weight * 12.0 / life
-    return shares
+        for state, part in ((below, 1.0 - weight), (below + 1, weight)):
+            shares[month % 12, state] += part * 12.0 / life
+            time[state] += part
+            if part > 0.0:
+                gone[state] += part / time[state] * ((month + 0.5) / life - gone[state])
+    return shares, gone

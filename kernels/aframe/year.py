@@ -89,7 +89,7 @@ def solve_periods(plant: Plant, cell: Cell, cells: int, dirts: Floats) -> Floats
 def life_states(plant: Plant, cycle: int) -> tuple[Floats, Floats]:
     """The states of dirt under a washing cycle [months], dirtiest last, and hours a year [state, period].
 
-    Energy is counted with the steam side at its mean over the life. Where that side fouls, a last state of
+    Each state has the steam side at its mean over that state's time. Where that side fouls, a last state of
     no hours has it at its worst, for the limits.
     """
     ageing, periods = plant.ageing, plant.periods
@@ -99,11 +99,11 @@ def life_states(plant: Plant, cycle: int) -> tuple[Floats, Floats]:
     total = count + (plant.steam_fouling > 0.0)
     dirts, hours = np.zeros((total, 3)), np.zeros((total, len(periods)))
     states = dirt_states(ageing, cycle, count)
-    shares = state_shares(ageing, cycle, max(2, count))
+    shares, gone = state_shares(ageing, cycle, max(2, count))
     for i in range(total):
         air_side = min(i, count - 1)
         dirts[i, 0] = states[air_side, RESISTANCE] if plant.fouled else 0.0
-        dirts[i, 1] = plant.steam_fouling * (0.5 if i < count else 1.0)
+        dirts[i, 1] = plant.steam_fouling * (1.0 if i == count else gone[i] if plant.fouled else 0.5)
         dirts[i, 2] = states[air_side, DRAG] if plant.fouled else 1.0
     for i in range(count):
         for p in range(len(periods)):

@@ -160,8 +160,8 @@ problem = Problem(
     caveats=(
         "Wind and the recirculation of hot air are not modelled. Both raise the back pressure, most on hot, "
         "windy days: leave a margin.",
-        "Freezing is not modelled, beyond refusing a mean tube temperature under 1 C. Nor are backflow between "
-        "rows, the dephlegmator, air leaks and subcooling.",
+        "Freezing is not modelled, beyond refusing a mean tube temperature under 1 C. Nor are backflow "
+        "between rows, the dephlegmator, air leaks and subcooling.",
         "Running cells share the duty equally and idle cells take none.",
         "Costs are screening grade, with no vendor's data behind them, and the fouling laws come from "
         "air-conditioning coils. Put in your own before you spend money.",

@@ -40,7 +40,7 @@ def prepare(problem: Problem) -> Prepared:
 
 
 def plant_of(case: AframeCase, ceilings: dict[str, float]) -> Plant:
-    """`ceilings` are the study's upper limits by output; the fans' control keeps within those on the steam."""
+    """`ceilings` are the study's upper limits by output; the fans keep within those on the steam."""
     turbine, fouling = turbine_of(case), case.fouling
     return Plant(
         surface=_surface(case),

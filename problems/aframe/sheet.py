@@ -165,14 +165,14 @@ def _range_notes(plant: Plant, cell: Cell, listed: pd.DataFrame, solved: Floats)
 def _washing_notes(plant: Plant, washing: Washing) -> Iterator[str]:
     if not plant.fouled:
         yield (
-            "The outputs are for a clean surface. The washing figures show what the sigmoid fouling law would "
-            "add; set case.fouling.law to design for it."
+            "The outputs are for a clean surface. The washing figures show what the sigmoid fouling law "
+            "would add; set case.fouling.law to design for it."
         )
     life, best = len(washing.cycles), washing.best_cycle
     regular = "never to wash" if best == life else f"every {best} months"
     yield (
-        f"The best cycle is {regular}, at {washing.cycles['cost_USD_year'][best - 1]:,.0f} USD a year in washing "
-        f"and lost output; the best irregular schedule costs {washing.schedule_cost:,.0f} USD."
+        f"The best cycle is {regular}, at {washing.cycles['cost_USD_year'][best - 1]:,.0f} USD a year in "
+        f"washing and lost output; the best irregular schedule costs {washing.schedule_cost:,.0f} USD."
     )
     if not washing.longest:
         yield "This design breaks a limit however often it is washed, so the plans above ignore the limits."

@@ -121,10 +121,10 @@ def compare(case: AframeCase, plant: Plant, design: Mapping[str, Any]) -> tuple[
     notes = [f"Against a wet tower, this A-frame is the cheaper {_when(break_even(wet.capital_USD))}."]
     if inputs.capital_USD is None:
         notes.append(
-            "That tower is priced after Luceno and Martin (2018), without its surface condenser and pumps. At "
-            f"the cooling problem's installed cost of {wet.installed_USD:,.0f} USD, which is on a dearer basis "
-            f"than this A-frame's, the A-frame is the cheaper {_when(break_even(wet.installed_USD))}. Give a "
-            "quotation in case.wet_tower.capital_USD."
+            "That tower is priced after Luceno and Martin (2018), without its surface condenser and pumps. "
+            f"At the cooling problem's installed cost of {wet.installed_USD:,.0f} USD, a dearer basis than "
+            f"the default A-frame prices, the A-frame is the cheaper {_when(break_even(wet.installed_USD))}. "
+            "Give a quotation in case.wet_tower.capital_USD."
         )
     if wet.shed_share > 1e-6:
         notes.append(f"The wet tower sheds {wet.shed_share:.2%} of the load; raise case.wet_tower.size.")
