@@ -43,6 +43,12 @@ def is_compiled(function: object) -> bool:
     return isinstance(function, registry.CPUDispatcher)
 
 
+def returns_tuple(function: Any) -> bool:
+    """Whether this is a kernel that has been called, and gave a tuple."""
+    signatures = function.nopython_signatures if is_compiled(function) else ()
+    return any(isinstance(signature.return_type, numba.types.BaseTuple) for signature in signatures)
+
+
 def _compile_lazily(function: Function, inline: bool) -> Function:
     function = getattr(function, "py_func", function)
     if numba.config.DISABLE_JIT:

@@ -11,6 +11,7 @@ from moodesign._input.files import InputFile
 from moodesign._input.tables import Column, Columns, Table, read_table
 from moodesign._input.weather import Weather
 from moodesign._report.style import COLD, COLOURS, HOT, MARKERS, save_drawing
+from moodesign._search.vector import VectorSearch
 
 __all__ = [
     "COLD",
@@ -33,6 +34,7 @@ __all__ = [
     "SheetTable",
     "Structure",
     "Table",
+    "VectorSearch",
     "Weather",
     "given",
     "read_table",

@@ -84,7 +84,7 @@ def _build_fluid_table(name: str) -> Floats:
 
 
 def _settle_density(fluid: Any, rho: float, p: float, T: float) -> float:
-    """Newton from the neighbouring node. CoolProp's own (p, T) flash can land on a wrong root near the dome."""
+    """Newton from the neighbouring node: CoolProp's own flash can land on a wrong root near the dome."""
     import CoolProp
 
     for _ in range(60):

@@ -30,6 +30,7 @@ class InnerLoop:
     It improves `objective` (default: the first) within the limits. With `hold_others`, no other objective
     may get worse than at the defaults. To save time it can skip designs whose summed violation at the
     defaults exceeds `max_violation`, or that trail the front by over `front_margin` of its extent.
+    `parts` maps an output that is the worst of several others to those, so that its limit has no kink.
     """
 
     objective: Objective | None = None
@@ -37,6 +38,7 @@ class InnerLoop:
     max_violation: float | None = None
     front_margin: float | None = None
     max_iterations: int = 50
+    parts: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -47,6 +47,9 @@ class Job(Protocol):
     def status(self, text: str) -> None:
         """A few words beside the progress bar."""
 
+    def stopping(self) -> bool:
+        """True once the user has asked the run to stop. A long task may poll it, from any thread."""
+
     def seconds_left(self) -> float:
         """Until `search.seconds` ends the run; infinite without it."""
 
@@ -62,6 +65,11 @@ class Search(ABC):
     summary: ClassVar[str] = ""
     default_evaluations: ClassVar[int | None] = None  # None: the problem's
     budgeted: ClassVar[bool] = True  # False: it runs to its own end, whatever `evaluations` says
+
+    @classmethod
+    def adapt(cls, problem: Problem) -> Problem:
+        """The defaults of the problem under this method, before the study's overrides."""
+        return problem
 
     def __init__(self, job: Job) -> None:
         """May raise InputError: nothing has been written yet. Leave the work to `step`."""

@@ -59,7 +59,8 @@ class Real(_Range):
 
     def __post_init__(self) -> None:
         self._check()
-        default = 0.5 * (self.low + self.high) if self.default is None else self.default
+        middle = min(self.high, max(self.low, float(f"{0.5 * (self.low + self.high):.15g}")))
+        default = middle if self.default is None else self.default
         for name, value in (("low", self.low), ("high", self.high), ("default", default)):
             object.__setattr__(self, name, float(value))
 

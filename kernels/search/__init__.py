@@ -1,0 +1,1 @@
+"""The compiled steps of NSGA-II and of the inner loop."""

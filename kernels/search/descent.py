@@ -1,0 +1,70 @@
+"""One round of many SQP solves, each on the continuous columns of its own design."""
+
+import math
+
+import numpy as np
+
+from moodesign.kernels import Floats, Ints, kernel
+from moodesign.kernels.numerics import sqp
+from moodesign.kernels.search.goals import COLUMN, FACTOR, OFFSET, is_rated
+
+# A box has a row for each variable: its COLUMN, LOW and HIGH.
+LOW, HIGH = 1, 2
+# A tally has a row for each solve.
+ASKED, BEST_VIOLATION, BEST_OBJECTIVE, KEPT = range(4)
+
+
+@kernel
+def advance(
+    solvers: Floats,
+    tally: Floats,
+    best: Floats,
+    goals: Floats,
+    box: Floats,
+    rated: Floats,
+    wanted: Floats,
+    required: Ints,
+    failure_column: int,
+) -> int:
+    """Takes the `rated` rows of the last round and writes the next round's into `wanted`; returns how many.
+
+    `goals[s]` holds solve s's objective, then its limits. `best[s]` stays the best row that it has seen,
+    and tally[s, KEPT] is that row's place in `rated`, or -1 if it is an older one.
+    """
+    n, width = len(box), best.shape[1]
+    answers, points = np.zeros((n, goals.shape[1])), np.zeros((n, n))
+    read, written = 0, 0
+    for s in range(len(solvers)):
+        tally[s, KEPT] = -1.0
+        if solvers[s, sqp.PHASE] == sqp.DONE:
+            continue
+        for i in range(int(tally[s, ASKED])):
+            usable, violation = is_rated(rated, read, required, failure_column), 0.0
+            for k in range(goals.shape[1]):
+                value = (rated[read, int(goals[s, k, COLUMN])] - goals[s, k, OFFSET]) * goals[s, k, FACTOR]
+                answers[i, k] = value if usable else math.nan
+                violation += max(0.0, value) if k > 0 else 0.0
+            least = tally[s, BEST_VIOLATION]
+            if usable and (
+                violation < least or (violation == least and answers[i, 0] < tally[s, BEST_OBJECTIVE])
+            ):
+                tally[s, BEST_VIOLATION], tally[s, BEST_OBJECTIVE], tally[s, KEPT] = (
+                    violation,
+                    answers[i, 0],
+                    read,
+                )
+                for j in range(width):
+                    best[s, j] = rated[read, j]
+            read += 1
+        if tally[s, ASKED] > 0.0:
+            sqp.tell(solvers[s], answers)
+        count = sqp.ask(solvers[s], points)
+        tally[s, ASKED] = count
+        for i in range(count):
+            for j in range(width):
+                wanted[written, j] = best[s, j]
+            for j in range(n):
+                value = box[j, LOW] + points[i, j] * (box[j, HIGH] - box[j, LOW])
+                wanted[written, int(box[j, COLUMN])] = min(box[j, HIGH], value)
+            written += 1
+    return written

@@ -1,0 +1,4 @@
+from moodesign._cli.main import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,88 @@
+"""Workers on this machine. Answers always come back in the order of the tasks."""
+
+import concurrent.futures
+import math
+import os
+import queue
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from moodesign._errors import Fault, InputError
+from moodesign._parallel.parcel import Parcel, pack
+from moodesign._parallel.sandbox import Sandbox
+
+MOST_WORKERS = 1024
+
+Function = Callable[[Any, Any], Any]
+
+
+def allotted_cores() -> int:
+    """The least of what the processor mask, a container's quota and a batch system allow."""
+    cores = [len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1]
+    for name in ("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE", "NCPUS", "NSLOTS", "LSB_DJOB_NUMPROC"):
+        if os.environ.get(name, "").isdigit():
+            cores.append(int(os.environ[name]))
+    try:
+        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
+        cores.append(math.ceil(int(quota) / int(period)))
+    except (OSError, ValueError):
+        pass  # no quota
+    return max(1, min(cores))
+
+
+class Workers:
+    """Threads for work that releases the GIL, and processes for the rest. Both start when first needed."""
+
+    remote = False
+    shares_memory = False  # even for work that is `isolated`
+
+    def __init__(self, count: int | None = 1) -> None:
+        if count is not None and not (isinstance(count, int) and 1 <= count <= MOST_WORKERS):
+            raise InputError(Fault("workers", f"it is {count!r}.", f"Give 1 to {MOST_WORKERS}."))
+        self.count = count or allotted_cores()
+        self.local_modules: list[ModuleType] = []
+        self.notice: Callable[[str], None] = lambda text: None
+        self._threads: concurrent.futures.ThreadPoolExecutor | None = None
+        self._sandboxes = [Sandbox() for _ in range(self.count)]
+        self._idle: queue.SimpleQueue[Sandbox] = queue.SimpleQueue()
+        for sandbox in self._sandboxes:
+            self._idle.put(sandbox)
+        self._packed: tuple[Any, Parcel] | None = None
+
+    def parcel(self, shared: Any) -> Parcel:
+        if self._packed is None or self._packed[0] is not shared:
+            self._packed = shared, pack(shared, self.local_modules)
+        return self._packed[1]
+
+    def map(
+        self,
+        function: Function,
+        shared: Any,
+        tasks: Sequence[Any],
+        *,
+        isolated: bool,
+        timeout: float | None = None,
+    ) -> Iterator[Any]:
+        """`function(shared, task)` for each task. If `isolated`, in processes, which may give a Lost."""
+        self._threads = self._threads or concurrent.futures.ThreadPoolExecutor(self.count)
+        if not isolated:
+            return self._threads.map(lambda task: function(shared, task), tasks)
+        parcel = self.parcel(shared)
+
+        def run(task: Any) -> Any:
+            sandbox = self._idle.get()
+            try:
+                return sandbox.call(parcel, function, task, timeout)
+            finally:
+                self._idle.put(sandbox)
+
+        return self._threads.map(run, tasks)
+
+    def close(self) -> None:
+        if self._threads:
+            self._threads.shutdown(wait=False, cancel_futures=True)
+            self._threads = None
+        for sandbox in self._sandboxes:
+            sandbox.close()

@@ -1,0 +1,133 @@
+"""The three ways to fill rows with outputs: a compiled loop, one call on arrays, one call for each design."""
+
+import hashlib
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from moodesign._declare.variables import Choice, Variable
+from moodesign._rating.encoding import Encoding, is_coded
+from moodesign._rating.model import Model, describe_error
+from moodesign.kernels import Floats, kernel
+
+# By row: why the model raised, or its outputs that are text.
+Remarks: TypeAlias = dict[int, str | dict[str, str]]
+
+_loops: dict[tuple[Any, str], Callable[..., None]] = {}
+
+
+def _argument(variable: Variable, j: int) -> str:
+    if isinstance(variable, Choice) and is_coded(variable):
+        return f"int(rows[i, {j}])" if variable.as_index else f"words_{j}[int(rows[i, {j}])]"
+    cell = f"rows[i, {j}]"
+    return {float: cell, int: f"int({cell})", bool: f"{cell} != 0.0"}[type(variable.default)]
+
+
+def _compiled_loop(model: Model, places: Sequence[int]) -> Callable[..., None]:
+    """Numba cannot unpack a row into arguments, so the loop is written for the model's own signature.
+
+    Only argument names, which the signature vouches for, go into the source.
+    """
+    variables = model.variables
+    arguments = [f"{variable.name}={_argument(variable, j)}" for j, variable in enumerate(variables)]
+    arguments += [f"{name}=constant_{k}" for k, name in enumerate(model.constants)]
+    lines = [
+        f"def rate_rows(rows, cursor, {', '.join(f'constant_{k}' for k in range(len(model.constants)))}):",
+        "    for i in range(cursor[0], len(rows)):",
+        "        cursor[0] = i",
+        f"        outputs = model({', '.join(arguments)})",
+        *(f"        rows[i, {len(variables) + k}] = outputs[{place}]" for k, place in enumerate(places)),
+    ]
+    words = {
+        f"words_{j}": variable.values
+        for j, variable in enumerate(variables)
+        if isinstance(variable, Choice) and is_coded(variable) and not variable.as_index
+    }
+    key = (model.function, hashlib.sha256(repr((lines, words)).encode()).hexdigest())
+    if key not in _loops:
+        namespace: dict[str, Any] = {"__name__": __name__, "model": model.function, **words}
+        exec("\n".join(lines), namespace)
+        _loops[key] = kernel(namespace["rate_rows"])
+    return _loops[key]
+
+
+class Batch:
+    """`numbers` and `texts` name the outputs; `places` finds the numbers in a compiled model's tuple."""
+
+    def __init__(
+        self,
+        model: Model,
+        encoding: Encoding,
+        numbers: Sequence[str],
+        texts: Sequence[str],
+        places: Sequence[int] | None,
+    ) -> None:
+        self.model, self.encoding = model, encoding
+        self.numbers, self.texts, self.places = numbers, texts, places
+        self._first = len(encoding.variables)
+        self._loop: Callable[..., None] | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_loop": None}
+
+    def fill(self, rows: Floats) -> Remarks:
+        if self.places is not None:
+            return self._fill_compiled(rows, self.places)
+        with np.errstate(all="ignore"):  # NaN and infinity are reported once, by row
+            return self._fill_vectorized(rows, 0) if self.model.vectorized else self._fill_each(rows)
+
+    def _fill_compiled(self, rows: Floats, places: Sequence[int]) -> Remarks:
+        self._loop = self._loop or _compiled_loop(self.model, places)
+        remarks: Remarks = {}
+        cursor = np.zeros(1, np.int64)
+        while True:
+            try:
+                self._loop(rows, cursor, *self.model.constants.values())
+                return remarks
+            except Exception as error:
+                if not self._loop.signatures:  # type: ignore[attr-defined]
+                    raise  # it did not compile, which is no design's fault
+                rows[cursor[0], self._first :] = math.nan
+                remarks[int(cursor[0])] = describe_error(error)
+                cursor += 1
+
+    def _fill_vectorized(self, rows: Floats, offset: int) -> Remarks:
+        try:
+            outputs = self.model.call(self.encoding.values(rows, for_model=True))
+            for k, name in enumerate(self.numbers, self._first):
+                rows[:, k] = outputs[name]
+            texts = {name: np.broadcast_to(outputs[name], len(rows)) for name in self.texts}
+        except Exception as error:
+            if len(rows) <= 1:
+                rows[:, self._first :] = math.nan
+                return {offset: describe_error(error)}
+            half = len(rows) // 2  # find the designs at fault
+            return self._fill_vectorized(rows[:half], offset) | self._fill_vectorized(
+                rows[half:], offset + half
+            )
+        return {
+            offset + i: {k: str(v[i]) for k, v in texts.items()} for i in range(len(rows) if texts else 0)
+        }
+
+    def _fill_each(self, rows: Floats) -> Remarks:
+        remarks: Remarks = {}
+        columns = self.encoding.values(rows, for_model=True)
+        for i, values in enumerate(zip(*(column.tolist() for column in columns.values()), strict=True)):
+            try:
+                outputs = self.model.call(dict(zip(columns, values, strict=True)))
+                rows[i, self._first :] = [_number(outputs, name) for name in self.numbers]
+                if self.texts:
+                    remarks[i] = {name: str(outputs.get(name) or "") for name in self.texts}
+            except Exception as error:
+                rows[i, self._first :] = math.nan
+                remarks[i] = describe_error(error)
+        return remarks
+
+
+def _number(outputs: Mapping[str, Any], name: str) -> float:
+    value = outputs.get(name)
+    value = value.item() if isinstance(value, np.ndarray) else value
+    # A negative number to a fractional power is complex in Python, and NaN everywhere else.
+    return math.nan if value is None or isinstance(value, complex) else float(value)

@@ -1,0 +1,111 @@
+"""Variables as columns of floats.
+
+In a row, a numeric choice is its value, and any other choice its position. As a gene, every choice is its
+position.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from moodesign._declare.problem import Problem
+from moodesign._declare.variables import Choice, Integer, Real, Variable
+from moodesign._errors import Fault, InputError
+from moodesign.kernels import Floats
+from moodesign.kernels.search import genome as gene
+
+MOST_SWITCH_VALUES = 52  # bits that a float holds exactly
+
+
+def is_coded(variable: Variable) -> bool:
+    return isinstance(variable, Choice) and (variable.as_index or isinstance(variable.default, str))
+
+
+def require_vector(problem: Problem) -> None:
+    for variable in problem.design:
+        if not isinstance(variable, Real | Integer | Choice):
+            what = f'its design ("{variable.name}") is a structure, not a vector of variables.'
+            cure = f"Use one of its own methods: {', '.join(problem.methods)}."
+            raise InputError(Fault(f'problem "{problem.name}"', what, cure))
+
+
+class Encoding:
+    def __init__(self, problem: Problem) -> None:
+        require_vector(problem)
+        self.variables, self.design = problem.variables, problem.design
+        self.defaults = np.array([self._cell(variable, variable.default) for variable in self.variables])
+        self.genome: Floats = np.array([self._gene(variable) for variable in self.design], dtype=float)
+        self._catalogues = {
+            j: np.array(variable.values, dtype=float)
+            for j, variable in enumerate(self.design)
+            if isinstance(variable, Choice) and not is_coded(variable)
+        }
+
+    @staticmethod
+    def _cell(variable: Any, value: Any) -> float:
+        return float(variable.values.index(value) if is_coded(variable) else value)
+
+    def _gene(self, variable: Any) -> tuple[float, ...]:
+        switch, active = -1, 0
+        if variable.only_if:
+            name, values = variable.only_if
+            switch = [other.name for other in self.design].index(name)
+            choice: Any = self.design[switch]
+            active = sum(1 << k for k, value in enumerate(choice.values) if value in values)
+            switch = switch if len(choice.values) <= MOST_SWITCH_VALUES else -1
+        if isinstance(variable, Choice):
+            return (
+                gene.CHOICE,
+                0,
+                len(variable.values) - 1,
+                variable.values.index(variable.default),
+                switch,
+                active,
+            )
+        kind = gene.INTEGER if isinstance(variable, Integer) else gene.REAL
+        return kind, variable.low, variable.high, variable.default, switch, active
+
+    def rows(self, X: Floats, width: int) -> Floats:
+        """Rows for these genes, with operating variables at their defaults and room for the outputs."""
+        rows, genes = np.full((len(X), width), np.nan), len(self.design)
+        rows[:, :genes] = X
+        rows[:, genes : len(self.variables)] = self.defaults[genes:]
+        for j, values in self._catalogues.items():
+            rows[:, j] = values[X[:, j].astype(np.intp)]
+        return rows
+
+    def genes(self, designs: Sequence[Mapping[str, Any]]) -> Floats:
+        """Genes of named designs; those with a value outside the study's ranges are left out."""
+        X = np.full((len(designs), len(self.design)), np.nan)
+        for j, variable in enumerate(self.design):
+            for i, design in enumerate(designs):
+                value = design.get(variable.name, variable.default)
+                if isinstance(variable, Choice):
+                    X[i, j] = variable.values.index(value) if value in variable.values else np.nan
+                elif isinstance(value, int | float):
+                    X[i, j] = value
+        return X[((self.genome[:, gene.LOW] <= X) & (self.genome[:, gene.HIGH] >= X)).all(axis=1)]
+
+    def from_unit_cube(self, unit: Floats) -> Floats:
+        """Genes from points in [0, 1), every whole value having an equal share."""
+        low, high = self.genome[:, gene.LOW], self.genome[:, gene.HIGH]
+        discrete = self.genome[:, gene.KIND] != gene.REAL
+        X = np.ascontiguousarray(
+            low + np.where(discrete, np.floor(unit * (high - low + 1)), unit * (high - low))
+        )
+        gene.repair_all(X, self.genome)
+        return X
+
+    def values(self, rows: Floats, *, for_model: bool = False) -> dict[str, NDArray[Any]]:
+        """Each variable's column in its own type."""
+        columns: dict[str, NDArray[Any]] = {}
+        for variable, column in zip(self.variables, rows.T, strict=False):
+            if isinstance(variable, Choice) and is_coded(variable):
+                positions = column.astype(np.int64)
+                as_is = for_model and variable.as_index
+                columns[variable.name] = positions if as_is else np.array(variable.values)[positions]
+            else:
+                columns[variable.name] = column.astype(type(variable.default))
+        return columns

@@ -1,0 +1,106 @@
+"""Rates batches of designs held as rows of floats: variables, then numeric outputs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from moodesign._declare.goals import Limit, Objective
+from moodesign._declare.problem import Problem
+from moodesign._rating.batch import Batch, Remarks
+from moodesign._rating.encoding import Encoding
+from moodesign._rating.model import Model
+from moodesign._rating.probe import Probe, is_numeric
+from moodesign._rating.verdict import judge, required_outputs
+from moodesign.kernels import Floats
+from moodesign.kernels.decorator import returns_tuple
+from moodesign.kernels.search.goals import score_rows
+
+
+@dataclass
+class Ratings:
+    rows: Floats
+    remarks: Remarks = field(default_factory=dict)
+    calls: int = 0  # of the model
+
+    @staticmethod
+    def join(parts: Sequence[Ratings]) -> Ratings:
+        if len(parts) == 1:
+            return parts[0]
+        remarks: Remarks = {}
+        offset = 0
+        for part in parts:
+            remarks |= {offset + i: remark for i, remark in part.remarks.items()}
+            offset += len(part.rows)
+        return Ratings(
+            np.concatenate([part.rows for part in parts]), remarks, sum(part.calls for part in parts)
+        )
+
+
+class Rater:
+    def __init__(self, problem: Problem, model: Model, probe: Probe) -> None:
+        self.problem, self.encoding = problem, Encoding(problem)
+        variables = [variable.name for variable in problem.variables]
+        self.outputs = {name: value for name, value in probe.outputs.items() if name not in variables}
+        numbers = [name for name, value in self.outputs.items() if is_numeric(value)]
+        self.texts = [name for name in self.outputs if name not in numbers]
+        self.compiled = returns_tuple(model.function) and not (self.texts or problem.vectorized)
+        places = [list(probe.outputs).index(name) for name in numbers] if self.compiled else None
+        self._batch = Batch(model, self.encoding, numbers, self.texts, places)
+
+        self.column = {name: k for k, name in enumerate([*variables, *numbers])}
+        self.width = len(self.column)
+        self.required = np.array([self.column[n] for n in required_outputs(problem) if n in self.column])
+        self.failure_column = self.column.get("failure", -1) if problem.failures else -1
+        self.objectives = self.goal_table(problem.objectives)
+        self.limits = self.goal_table(problem.constraints)
+
+    def goal_table(self, goals: Sequence[Objective | Limit]) -> Floats:
+        """Column, offset and factor of each goal."""
+        table = [
+            (
+                self.column[goal.name],
+                *((goal.limit, goal.factor) if isinstance(goal, Limit) else (0, goal.sign)),
+            )
+            for goal in goals
+        ]
+        return np.array(table, dtype=float).reshape(-1, 3)
+
+    def new_rows(self, genes: Floats) -> Floats:
+        return self.encoding.rows(genes, self.width)
+
+    def rate(self, rows: Floats) -> Ratings:
+        """Fills in the outputs, in place."""
+        return Ratings(rows, self._batch.fill(rows), len(rows))
+
+    def score(self, rows: Floats) -> tuple[Floats, Floats]:
+        """The objectives to minimise, and the summed violation."""
+        return score_rows(rows, self.objectives, self.limits, self.required, self.failure_column)
+
+    def frame(self, ratings: Ratings) -> pd.DataFrame:
+        """Variables, outputs, `feasible` and `reason`."""
+        rows = ratings.rows
+        columns: dict[str, Any] = self.encoding.values(rows)
+        for name in self.outputs:
+            columns[name] = (
+                rows[:, self.column[name]] if name in self.column else np.full(len(rows), "", object)
+            )
+        columns["reason"] = np.full(len(rows), "", object)
+        for i, remark in ratings.remarks.items():
+            for name, text in ({"reason": remark} if isinstance(remark, str) else remark).items():
+                columns[name][i] = text
+        frame = judge(self.problem, pd.DataFrame(columns))
+        return frame[[*list(columns)[:-1], "feasible", "reason"]]
+
+    def typed(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """Gives counts and flags back the type in which the model returned them."""
+        whole = {
+            name: type(value)
+            for name, value in self.outputs.items()
+            if isinstance(value, int) and name in frame and (frame[name] % 1 == 0).all()
+        }
+        return frame.astype(whole)

@@ -1,0 +1,90 @@
+"""Whether rated designs, as a table, are feasible, and why not."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from moodesign._declare.problem import Problem
+from moodesign._errors import Fault, InputError
+from moodesign._rating.model import Model
+from moodesign._rating.probe import output_faults, try_design
+from moodesign.kernels import Floats
+
+BREAKS = "breaks "
+
+
+def required_outputs(problem: Problem) -> list[str]:
+    """The columns that must be finite for a design to count as rated."""
+    goals = (*problem.objectives, *problem.constraints, problem.inner_loop.objective, *problem.outputs)
+    return list(dict.fromkeys(goal.name for goal in goals if goal))
+
+
+def judge(problem: Problem, frame: pd.DataFrame) -> pd.DataFrame:
+    """The table with `feasible` and `reason`. A reason that it has already is kept."""
+    reason = np.array(frame["reason"].fillna("") if "reason" in frame else [""] * len(frame), dtype=object)
+    open_case = reason == ""
+
+    def blame(rows: Any, text: str) -> None:
+        reason[rows & open_case] = text
+        open_case[rows] = False
+
+    if problem.failures and "failure" in frame:
+        for code, text in enumerate(problem.failures, 1):
+            blame((frame["failure"] == code).to_numpy(), text)
+    for name in required_outputs(problem):
+        if name not in frame:
+            blame(np.ones(len(frame), bool), f"{name} is missing")
+        elif pd.api.types.is_numeric_dtype(frame[name]) or frame[name].isna().any():
+            values = pd.to_numeric(frame[name], errors="coerce").to_numpy(float, na_value=np.nan)
+            blame(np.isnan(values) & frame[name].isna().to_numpy(), f"{name} is NaN")
+            blame(np.isinf(values), f"{name} is infinite")
+    if open_case.any() and problem.constraints:
+        broken = violations(problem, frame[open_case]) > 0
+        keys = np.packbits(broken, axis=1)
+        _, first, which = np.unique(
+            np.ascontiguousarray(keys).view(f"V{keys.shape[1]}").ravel(),
+            return_index=True,
+            return_inverse=True,
+        )
+        limits = np.array([str(limit) for limit in problem.constraints])
+        texts = [BREAKS + "; ".join(limits[pattern]) if pattern.any() else "" for pattern in broken[first]]
+        reason[open_case] = np.array(texts, dtype=object)[which]
+    return frame.assign(feasible=reason == "", reason=pd.array(reason, dtype="string"))
+
+
+def is_failure(reason: Any) -> Any:
+    """For a column of reasons: which designs could not be rated at all."""
+    return (reason != "") & ~reason.str.startswith(BREAKS)
+
+
+def violations(problem: Problem, frame: pd.DataFrame) -> Floats:
+    """A column for each limit; positive where it is broken."""
+    columns = [limit.violation(frame[limit.name].to_numpy(float)) for limit in problem.constraints]
+    return np.column_stack(columns) if columns else np.zeros((len(frame), 0))
+
+
+def objective_values(problem: Problem, frame: pd.DataFrame) -> Floats:
+    """A column for each objective, to be minimised."""
+    return np.column_stack([goal.sign * frame[goal.name].to_numpy(float) for goal in problem.objectives])
+
+
+def rate_designs(problem: Problem, model: Model, designs: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
+    """Named designs, one call each and no inner loop. Serves structures and values outside the ranges too."""
+    rows, checked = [], False
+    for design in designs:
+        variables = {v.name: design.get(v.name, v.default) for v in problem.variables}
+        outputs = try_design(model, variables)
+        if isinstance(outputs, Fault):
+            raise InputError(outputs, f'problem "{problem.name}"')
+        if isinstance(outputs, str):
+            outputs = {"reason": outputs}
+        elif not checked:
+            checked = True
+            if faults := output_faults(problem, outputs):
+                raise InputError(faults, f'problem "{problem.name}"')
+        numbers = {k: np.nan if v is None or isinstance(v, complex) else v for k, v in outputs.items()}
+        rows.append({**variables, **numbers, **variables})
+    frame = judge(problem, pd.DataFrame(rows))
+    return frame[[*frame.columns.drop(["feasible", "reason"]), "feasible", "reason"]]

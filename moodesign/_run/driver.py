@@ -1,0 +1,175 @@
+"""Steps a search to its end, saving as it goes."""
+
+import contextlib
+import hashlib
+import math
+import shlex
+import time
+from typing import Any
+
+from moodesign._errors import RunError
+from moodesign._input.settings import MOST_EVALUATIONS
+from moodesign._input.study import Study
+from moodesign._run.checkpoint import Checkpoint, drop_checkpoints, load_checkpoint, save_checkpoint
+from moodesign._run.clock import working_time
+from moodesign._run.folder import RunFolder
+from moodesign._run.front import blocking_limits, explain_blocking, front_notices, select_front
+from moodesign._run.front_file import column_type, to_csv
+from moodesign._run.job import RunJob
+from moodesign._run.record import describe_column
+from moodesign._run.result import Result
+from moodesign._search.methods import fitting_method
+
+# Checkpoints come often at first, so that a short run has some, and then at the longest interval.
+SHORTEST_INTERVAL_S, LONGEST_INTERVAL_S = 1.0, 8.0
+_SAVED = ("evaluations", "exact", "repeatable", "facts")
+
+
+class Driver:
+    def __init__(self, study: Study, job: RunJob) -> None:
+        """Checks all that can be checked, and writes nothing."""
+        self.study, self.job = study, job
+        self.search = fitting_method(study.method, study.problem, study.settings.evaluations)(job)
+        self.folder: RunFolder | None = None
+        self.record: dict[str, Any] = {}
+        self.budget = study.settings.evaluations or MOST_EVALUATIONS
+        self._seconds_before = self._began = self.saving_seconds = 0.0
+
+    def restore(self, folder: RunFolder) -> None:
+        checkpoint = load_checkpoint(folder, self.job.progress.notice)
+        if checkpoint and checkpoint.facts["search"] != type(self.search).__name__:
+            drop_checkpoints(folder)  # the larger budget now allows an enumeration
+        elif checkpoint:
+            for name in _SAVED:
+                setattr(self.search, name, checkpoint.facts[name])
+            self.search.restore(checkpoint.arrays)
+            self.job.log.restore(checkpoint.facts["log"])
+            self.job.notices = list(dict.fromkeys([*self.job.notices, *checkpoint.facts["notices"]]))
+            self._seconds_before = checkpoint.facts["seconds"]
+
+    def run(self, record: dict[str, Any], folder: RunFolder | None) -> Result:
+        self.record, self.folder, self.job.log.folder = record, folder, folder
+        self._began = working_time() - self._seconds_before
+        self.job.deadline = self._began + (self.study.settings.seconds or math.inf)
+        if folder is None:
+            return self._finish(self._search())
+        try:
+            with self.job.stop:
+                self._write_record("running")
+                folder.keep_only("evaluations", self.job.log.parts)
+                return self._finish(self._search())
+        except (KeyboardInterrupt, RunError) as error:
+            if folder.is_run():
+                with contextlib.suppress(RunError):
+                    self._write_record("interrupted")
+                error.add_note(f"Go on with: {self._how_to_resume(folder)}")
+            raise
+
+    def _how_to_resume(self, folder: RunFolder) -> str:
+        if self.study.keys["problem"] is None:
+            return f"moodesign.resume({str(folder.path)!r}, problem)"
+        return f"moodesign resume {shlex.quote(str(folder.path))}"
+
+    def _search(self) -> int:
+        """Returns the budget to finish on."""
+        search, job, stop, seconds = self.search, self.job, self.job.stop, self.study.settings.seconds
+        budget, saved_at, last = self.budget, time.monotonic(), time.monotonic()
+        while not stop.asked:
+            if job.seconds_left() <= 0 and search.evaluations:
+                budget = min(budget, search.budget_so_far())
+                search.repeatable &= search.budgeted
+                break
+            if not search.step(budget):
+                break
+            now, elapsed = time.monotonic(), working_time() - self._began
+            job.progress.update(
+                max(search.fraction_done(budget), elapsed / (seconds or math.inf)), search.evaluations
+            )
+            interval = min(LONGEST_INTERVAL_S, max(SHORTEST_INTERVAL_S, elapsed / 3))
+            # Looking one step ahead keeps the gap under the interval, and saves every slow step.
+            if self.folder and (now - saved_at) + (now - last) > interval:
+                self._save(self.folder)
+                saved_at = now = time.monotonic()
+            last = now
+        if self.folder:
+            stop.granted()
+            self._save(self.folder)
+        if stop.asked:
+            raise KeyboardInterrupt
+        return budget if budget < MOST_EVALUATIONS else search.budget_so_far()
+
+    def _save(self, folder: RunFolder) -> None:
+        self.job.log.flush()
+        began = time.monotonic()
+        facts = {name: getattr(self.search, name) for name in _SAVED} | {
+            "search": type(self.search).__name__,
+            "log": self.job.log.state(),
+            "notices": self.job.notices,
+            "seconds": working_time() - self._began,
+        }
+        save_checkpoint(folder, Checkpoint(_plain(facts), self.search.state()))
+        self.record["evaluations"] = int(self.search.evaluations)
+        self._write_record("running")
+        self.saving_seconds += time.monotonic() - began
+
+    def _write_record(self, status: str) -> None:
+        self.record["status"] = status
+        if self.folder:
+            self.folder.write_record(self.record)
+
+    def _finish(self, budget: int) -> Result:
+        search, job, problem = self.search, self.job, self.study.problem
+        job.status("finishing")
+        candidates = search.finish(budget)
+        front = select_front(problem, candidates)
+        if job.log.failed:
+            job.notice(
+                f"{job.log.failed:,} of {job.log.count:,} designs could not be rated and are infeasible. "
+                f"The first reason: {job.log.first_failure}"
+            )
+        if not search.repeatable:
+            job.notice("The clock stopped part of this run, so another run may give another front.")
+        for text in front_notices(problem, front):
+            job.notice(text)
+        blocking = None if len(front) else blocking_limits(problem, candidates)
+        if blocking:
+            job.notice(explain_blocking(blocking))
+        if self.folder:
+            job.log.flush()
+        content = to_csv(front)
+        outcome = {name: getattr(search, name) for name in _SAVED} | {
+            "model_calls": job.log.calls,
+            "failed": job.log.failed,
+            "seconds": round(working_time() - self._began, 3),
+            "checkpoint_seconds": round(self.saving_seconds, 3),
+            "notices": job.notices,
+            "blocking": blocking,
+            "designs": len(front),
+            "columns": [
+                describe_column(problem, name) | {"type": column_type(front[name])} for name in front
+            ],
+            "front_sha256": hashlib.sha256(content).hexdigest(),
+            "evaluation_parts": job.log.parts,
+        }
+        record = self.record | _plain(outcome) | {"status": "finished"}
+        history = job.log.unwritten if not self.folder and job.log.is_whole else None
+        result = Result(record, front, self.folder and self.folder.path, self.study, history)
+        if self.folder:
+            from moodesign._report.page import write_report
+
+            job.status("writing the report")
+            self.folder.write("front.csv", content)
+            write_report(result)
+            self.record = record
+            self._write_record("finished")
+        return result
+
+
+def _plain(value: Any) -> Any:
+    """For JSON: a search may report NumPy's numbers, or an infinite gap."""
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_plain(item) for item in value]
+    value = value.item() if hasattr(value, "item") else value
+    return str(value) if isinstance(value, float) and not math.isfinite(value) else value

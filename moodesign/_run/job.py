@@ -1,0 +1,235 @@
+"""Gives a search its model and its workers."""
+
+from __future__ import annotations
+
+import functools
+import math
+import pickle
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from moodesign._errors import Fault, InputError, RunError
+from moodesign._input.registry import local_modules
+from moodesign._input.study import Study
+from moodesign._parallel.parcel import Lost
+from moodesign._parallel.workers import Workers
+from moodesign._rating.encoding import require_vector
+from moodesign._rating.inner_loop import Operator
+from moodesign._rating.model import Model
+from moodesign._rating.probe import Probe, probe, try_design
+from moodesign._rating.rater import Rater, Ratings
+from moodesign._rating.verdict import judge, rate_designs
+from moodesign._run.clock import working_time
+from moodesign._run.log import EvaluationLog
+from moodesign._run.progress import Progress
+from moodesign._run.signals import StopRequest
+from moodesign.kernels import Floats
+from moodesign.kernels.decorator import is_compiled
+
+# Below these, handing work out costs more than it saves [s]: one batch, and all that is still to do.
+LEAST_THREAD_BATCH_S = 1e-3
+LEAST_PROCESS_BATCH_S = 0.02
+LEAST_PROCESS_WORK_S = 3.0
+SHORTEST_TASK_S = 0.05
+
+
+class Kit:
+    """All that a worker needs to rate rows."""
+
+    def __init__(self, rater: Rater, inner_loop: bool) -> None:
+        self.rater = rater
+        self._operator = Operator(rater) if inner_loop and rater.problem.operating else None
+
+    def operate(self, rows: Floats, front: Floats | None) -> Ratings:
+        return self._operator.operate(rows, front) if self._operator else self.rater.rate(rows)
+
+    def warm_up(self) -> None:
+        """Loads the kernels, so that no design's time limit pays for it."""
+        empty = np.empty((0, self.rater.width))
+        self.rater.score(empty)
+        if self.rater.compiled:
+            self.rater.rate(empty)
+        if self._operator:
+            self._operator.warm_up()
+
+
+def _rate_chunk(kit: Kit, task: tuple[Floats, Floats | None, bool]) -> tuple[Ratings, float]:
+    rows, front, operate = task
+    began = working_time()
+    rows = np.require(rows, requirements="CW")
+    return kit.operate(rows, front) if operate else kit.rater.rate(rows), working_time() - began
+
+
+class RunJob:
+    """The `Job` of a run, with what the searches over rows need besides."""
+
+    def __init__(self, study: Study, workers: Workers, progress: Progress | None = None) -> None:
+        settings = study.settings
+        self.problem, self.plant, self.options = study.problem, study.plant, study.options
+        self.seed, self.inner_loop = settings.seed, settings.inner_loop
+        self.start = pd.DataFrame(settings.start) if settings.start else None
+        self.workers = workers.count
+        self.pool, self.progress = workers, progress or Progress(False)
+        self.model = Model(self.problem, self.plant)
+        self.log = EvaluationLog(self.problem)
+        self.notices: list[str] = []
+        self.stop = StopRequest()
+        self.deadline = math.inf  # in working time
+        self.planned = settings.evaluations or self.problem.evaluations
+        self._timeout = settings.timeout_s
+        self._seconds_a_row = {False: 0.0, True: 0.0}  # without and with the inner loop
+        self._processes_started = self._stay_here = False
+        workers.local_modules, workers.notice = local_modules(self.problem.model), self.notice
+
+    def notice(self, text: str) -> None:
+        if text not in self.notices:
+            self.notices.append(text)
+            self.progress.notice(text)
+
+    def status(self, text: str) -> None:
+        self.progress.status(text)
+
+    def stopping(self) -> bool:
+        return self.stop.asked
+
+    def seconds_left(self) -> float:
+        return self.deadline - working_time()
+
+    def rate(self, designs: pd.DataFrame) -> pd.DataFrame:
+        return rate_designs(self.problem, self.model, designs.to_dict("records"))
+
+    def record(self, rows: pd.DataFrame) -> None:
+        if len(rows):
+            self.log.add_frame(judge(self.problem, rows))
+
+    def record_rows(self, ratings: Ratings, violation: Floats) -> None:
+        self.log.add_rows(self.rater, ratings, violation)
+
+    def map(self, function: Callable[[Any, Any], Any], tasks: Sequence[Any]) -> Iterator[Any]:
+        return map(_not_lost, self.pool.map(function, self.plant, tasks, isolated=False))
+
+    def map_kit(self, function: Callable[[Kit, Any], Any], tasks: Sequence[Any]) -> Iterator[Any]:
+        """For long tasks that rate rows themselves."""
+        cost = self._seconds_a_row[True] * self.planned
+        isolated = not self.rater.compiled and self._processes_pay(math.inf, cost)
+        if self._timeout or not (self.pool.remote or self.rater.compiled or isolated):
+            # Here, so that the rows of each generation can go out one by one, under their time limit.
+            return (function(_Relay(self), task) for task in tasks)
+        answers = list(self.pool.map(function, self.kit, tasks, isolated=isolated))
+        lost = [k for k, answer in enumerate(answers) if isinstance(answer, Lost)]
+        for k in lost:
+            answers[k] = function(_Relay(self), tasks[k])
+        return iter(answers)
+
+    @functools.cached_property
+    def probe(self) -> Probe:
+        require_vector(self.problem)
+        return probe(self.problem, self.attempt)
+
+    def attempt(self, design: dict[str, Any]) -> dict[str, Any] | str | Fault:
+        began = working_time()
+        if self._timeout and not is_compiled(self.problem.model):
+            self._require_portable(self.model)
+            (answer,) = Workers.map(
+                self.pool, try_design, self.model, [design], isolated=True, timeout=self._timeout
+            )
+            return answer.reason if isinstance(answer, Lost) else answer
+        outputs = try_design(self.model, design)
+        self._seconds_a_row = dict.fromkeys((False, True), working_time() - began)
+        return outputs
+
+    @functools.cached_property
+    def rater(self) -> Rater:
+        return Rater(self.problem, self.model, self.probe)
+
+    @functools.cached_property
+    def kit(self) -> Kit:
+        kit = Kit(self.rater, self.inner_loop)
+        if self.pool.remote or self._timeout:
+            self._require_portable(kit)
+        return kit
+
+    def _require_portable(self, shared: Any) -> None:
+        if self._timeout or not self.pool.shares_memory:
+            try:
+                self.pool.parcel(shared)
+            except (pickle.PicklingError, TypeError, AttributeError, ValueError) as error:
+                cure = "Open files, locks and connections inside the model, not beside it."
+                raise InputError(
+                    Fault("model", f"it cannot be sent to another process: {error}.", cure)
+                ) from error
+
+    def rate_rows(self, rows: Floats, front: Floats | None = None, *, operate: bool = False) -> Ratings:
+        """Rates rows, here or on the workers, whichever is faster. The answer is the same."""
+        seconds = self._seconds_a_row[operate]
+        chunks, isolated = self._plan(len(rows), seconds)
+        if chunks == 0:
+            ratings, spent = _rate_chunk(self.kit, (rows, front, operate))
+        else:
+            ratings, spent = self._spread(np.array_split(rows, chunks), front, operate, isolated)
+        if len(rows):
+            self._seconds_a_row[operate] = 0.5 * (seconds + spent / len(rows))
+        return ratings
+
+    def _plan(self, rows: int, seconds_a_row: float) -> tuple[int, bool]:
+        """How many tasks (0: do it here), and whether in processes."""
+        count, batch = self.pool.count, rows * seconds_a_row
+        if self._timeout:
+            return rows, True
+        tasks = min(rows, count * max(1, min(16, int(batch / count / SHORTEST_TASK_S))))
+        if self.pool.remote:
+            return tasks, True
+        if self.rater.compiled:
+            return (tasks if count > 1 and batch > LEAST_THREAD_BATCH_S else 0), False
+        left = (self.planned - self.log.count) * seconds_a_row
+        return (tasks if self._processes_pay(batch, left) else 0), True
+
+    def _processes_pay(self, batch: float, left: float) -> bool:
+        if self.pool.count == 1 or self._stay_here or batch < LEAST_PROCESS_BATCH_S:
+            return False
+        if not self._processes_started and left > LEAST_PROCESS_WORK_S:
+            try:
+                self._require_portable(self.kit)
+                self._processes_started = True
+            except InputError as error:
+                self._stay_here = True
+                self.notice(f"The model runs on one core, as {error.faults[0].what}")
+        return self._processes_started
+
+    def _spread(
+        self,
+        chunks: Sequence[Floats],
+        front: Floats | None,
+        operate: bool,
+        isolated: bool,
+        again: bool = False,
+    ) -> tuple[Ratings, float]:
+        tasks = [(chunk, front, operate) for chunk in chunks]
+        answers = list(self.pool.map(_rate_chunk, self.kit, tasks, isolated=isolated, timeout=self._timeout))
+        for k, (chunk, answer) in enumerate(zip(chunks, answers, strict=True)):
+            if isinstance(answer, Lost) and (again or answer.timed_out):
+                chunk[:, len(self.problem.variables) :] = np.nan
+                answers[k] = Ratings(chunk, {0: answer.reason}, 1), 0.0
+            elif isinstance(answer, Lost):
+                # Someone may have killed the worker. If a design did, it will again when it goes alone.
+                answers[k] = self._spread(np.split(chunk, len(chunk)), front, operate, isolated, again=True)
+        return Ratings.join([ratings for ratings, _ in answers]), sum(seconds for _, seconds in answers)
+
+
+class _Relay(Kit):
+    """A kit that hands its rows to the job's workers."""
+
+    def __init__(self, job: RunJob) -> None:
+        self.rater, self._job = job.rater, job
+
+    def operate(self, rows: Floats, front: Floats | None) -> Ratings:
+        return self._job.rate_rows(rows, front, operate=True)
+
+
+def _not_lost(answer: Any) -> Any:
+    if isinstance(answer, Lost):
+        raise RunError(f"A task failed: {answer.reason}.")
+    return answer

@@ -1,0 +1,86 @@
+"""NSGA-II's state, as arrays. `NSGA2` and the default search of a study are both thin layers on it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from moodesign._search.archive import Archive
+from moodesign.kernels import Floats
+from moodesign.kernels.numerics.random import RandomState
+from moodesign.kernels.search import genome as gene
+from moodesign.kernels.search.survival import survive
+from moodesign.kernels.search.variation import breed
+
+DIFFERENTIAL_SHARE = 0.5
+LARGEST_POPULATION = 100_000
+HISTORY_SLOTS = 2**16
+
+
+class Evolution:
+    """One population, best first. A member is a row of genes, objectives, violation and any cargo."""
+
+    def __init__(
+        self,
+        genome: Floats,
+        objectives: int,
+        cargo: int,
+        capacity: int,
+        random: RandomState,
+        differential_share: float = DIFFERENTIAL_SHARE,
+    ) -> None:
+        self.genome, self.capacity, self.random = genome, capacity, random
+        self.differential_share = differential_share
+        self.genes = slice(0, len(genome))
+        self.objectives = slice(len(genome), len(genome) + objectives)
+        self.violation: int = self.objectives.stop
+        self.cargo = slice(self.violation + 1, None)
+        self.width = self.violation + 1 + cargo
+        self.size = 0
+        self._members, self._spare = np.zeros((2, capacity, self.width))
+        varies = genome[:, gene.HIGH] > genome[:, gene.LOW]
+        continuous = (varies & (genome[:, gene.KIND] == gene.REAL)).any()
+        self._history = np.zeros(1 if continuous else HISTORY_SLOTS, np.uint64)
+
+    @property
+    def members(self) -> Floats:
+        members: Floats = self._members[: self.size]
+        return members
+
+    def new_archive(self, size: int) -> Archive:
+        return Archive(self.width, self.objectives, size)
+
+    def propose(self, count: int, known: Floats | None = None) -> Floats:
+        """Up to `count` new designs, the `known` ones first. Fewer only if the space is running out."""
+        X, given = np.empty((count, len(self.genome))), 0
+        if known is not None:
+            given = min(count, len(known))
+            X[:given] = known[:given]
+        made = breed(
+            self._members,
+            self.size,
+            self.genome,
+            X,
+            given,
+            self.differential_share,
+            self._history,
+            self.random,
+        )
+        return X if made == count else X[:made]
+
+    def accept(self, X: Floats, F: Floats, violation: Floats, cargo: Floats, archive: Archive) -> None:
+        newcomers = archive.room(len(X))
+        self.size, entered = survive(
+            self._members, self.size, self.genome, X, F, violation, cargo, self._spare, newcomers
+        )
+        self._members, self._spare = self._spare, self._members
+        archive.count += entered
+
+    def state(self) -> dict[str, NDArray[Any]]:
+        return {"members": self.members, "random": self.random, "history": self._history}
+
+    def restore(self, state: Mapping[str, NDArray[Any]]) -> None:
+        self.size = len(state["members"])
+        self._members[: self.size] = state["members"]
+        self.random, self._history = state["random"].copy(), state["history"].copy()

@@ -1,0 +1,201 @@
+"""The default search of a study: NSGA-II on one population or on islands, then a polish."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from moodesign._declare.case import Case, given
+from moodesign._declare.search import Job
+from moodesign._rating.rater import Rater, Ratings
+from moodesign._search.archive import ARCHIVE_SIZE, Archive, non_dominated
+from moodesign._search.evolution import DIFFERENTIAL_SHARE, LARGEST_POPULATION, Evolution
+from moodesign._search.polish import polish, polish_box
+from moodesign._search.rows import RowSearch
+from moodesign._search.stall import has_stalled
+from moodesign.kernels import Floats
+from moodesign.kernels.numerics.random import seed_state
+
+if TYPE_CHECKING:
+    from moodesign._run.job import Kit
+
+MIGRANT_SHARE = 0.1
+
+
+class VectorOptions(Case):
+    pop_size: int = given(100, "members of a population", at_least=2, at_most=LARGEST_POPULATION)
+    differential_share: float = given(
+        DIFFERENTIAL_SHARE, "share of offspring made by a differential step", at_least=0, at_most=1
+    )
+    polish_share: float = given(
+        0.05, "share of the budget for a last SQP on the front", at_least=0, at_most=0.5
+    )
+    archive_size: int = given(ARCHIVE_SIZE, "a larger front is thinned evenly", at_least=10, at_most=10**6)
+    stall_generations: int | None = given(
+        None, "stop when that many generations gain under 0.01 % of hypervolume", at_least=1
+    )
+    islands: int = given(1, "populations that evolve apart, each as one task", at_least=1, at_most=1000)
+    migration_generations: int = given(
+        10, "generations between exchanges among islands", at_least=1, at_most=1000
+    )
+
+
+def _front_of(island: Evolution, rater: Rater) -> Floats | None:
+    if rater.problem.inner_loop.front_margin is None:
+        return None
+    F = island.members[island.members[:, island.violation] <= 0, island.objectives]
+    return F[non_dominated(F)]
+
+
+def _generation(
+    island: Evolution,
+    rater: Rater,
+    rate: Callable[[Floats, Floats | None], Ratings],
+    archive: Archive,
+    count: int,
+    known: Floats | None,
+) -> Ratings:
+    X = island.propose(count, known if island.size == 0 else None)
+    ratings = rate(rater.new_rows(X), _front_of(island, rater))
+    island.accept(X, *rater.score(ratings.rows), ratings.rows, archive)
+    return ratings
+
+
+def _evolve_island(kit: Kit, task: tuple[Evolution, int, Floats | None]) -> tuple[Evolution, Ratings]:
+    island, generations, known = task
+    scratch = island.new_archive(ARCHIVE_SIZE)
+    step = functools.partial(_generation, island, kit.rater, kit.operate, scratch, island.capacity, known)
+    return island, Ratings.join([step() for _ in range(generations)])
+
+
+class VectorSearch(RowSearch):
+    """NSGA-II on real, integer and choice variables. A subclass may override `finish` to refine the front."""
+
+    Options = VectorOptions
+    summary = "NSGA-II"
+
+    def __init__(self, job: Job) -> None:
+        super().__init__(job, job.options.archive_size)
+        options: VectorOptions = job.options
+        shape = (
+            self._rater.encoding.genome,
+            len(job.problem.objectives),
+            self._rater.width,
+            options.pop_size,
+        )
+        self._islands = [
+            Evolution(*shape, seed_state(job.seed, k), options.differential_share)
+            for k in range(options.islands)
+        ]
+        self._generations_a_step = 1 if options.islands == 1 else options.migration_generations
+        self._known = self._known_genes()
+        if self._known is not None and len(self._known) > options.pop_size * options.islands:
+            spread = np.linspace(0, len(self._known) - 1, options.pop_size * options.islands)
+            self._known = self._known[spread.round().astype(int)]
+        self._box = polish_box(self._rater, job.inner_loop)
+        self._polish_share = options.polish_share if len(self._box) else 0.0
+        self._generation, self._ended = 0, False
+        self._earlier_front = np.empty((0, len(job.problem.objectives)))
+
+    def _search_budget(self, budget: int) -> int:
+        return budget - int(self._polish_share * budget)
+
+    def budget_so_far(self) -> int:
+        budget = max(1, int(self.evaluations / (1.0 - self._polish_share)) - 2)
+        while self._search_budget(budget) < self.evaluations:
+            budget += 1
+        return budget
+
+    def step(self, budget: int) -> bool:
+        options, before = self.job.options, self.evaluations
+        size = options.pop_size * options.islands * self._generations_a_step
+        if self._ended or before + size > self._search_budget(budget):
+            return False
+        if options.islands == 1:
+            self._breed(0, options.pop_size)
+        else:
+            self._evolve_islands()
+        self._generation += self._generations_a_step
+        self._ended = self.evaluations == before
+        if (
+            options.stall_generations
+            and self._generation % options.stall_generations < self._generations_a_step
+        ):
+            front = self._archive.front()[:, self._objectives]
+            if has_stalled(self._earlier_front, front):
+                self._ended = True
+                self.job.notice(
+                    f"The search stopped after {self._generation} generations: the front had stalled."
+                )
+            self._earlier_front = front
+        return True
+
+    def _known_for(self, k: int) -> Floats | None:
+        return None if self._known is None else self._known[k :: len(self._islands)]
+
+    def _breed(self, k: int, count: int) -> None:
+        rate = functools.partial(self._job.rate_rows, operate=True)
+        self._record(
+            _generation(self._islands[k], self._rater, rate, self._archive, count, self._known_for(k))
+        )
+
+    def _evolve_islands(self) -> None:
+        tasks = [
+            (island, self._generations_a_step, self._known_for(k)) for k, island in enumerate(self._islands)
+        ]
+        for k, (island, ratings) in enumerate(self._job.map_kit(_evolve_island, tasks)):
+            self._islands[k] = island
+            self._record(ratings)
+            self._keep_feasible(ratings.rows)
+        # Each island takes in the best of the one before it.
+        count = max(1, int(MIGRANT_SHARE * self.job.options.pop_size))
+        migrants = [island.members[:count].copy() for island in self._islands]
+        for k, island in enumerate(self._islands):
+            present = {row.tobytes() for row in island.members[:, island.genes]}
+            new = migrants[k - 1][[row.tobytes() not in present for row in migrants[k - 1][:, island.genes]]]
+            X, F = new[:, island.genes].copy(), new[:, island.objectives].copy()
+            violation, rows = new[:, island.violation].copy(), new[:, island.cargo].copy()
+            island.accept(X, F, violation, rows, island.new_archive(ARCHIVE_SIZE))
+
+    def finish(self, budget: int) -> pd.DataFrame:
+        if self._ended:
+            budget = min(budget, self.budget_so_far())
+        self._breed_until(self._search_budget(budget))
+        if self._archive.count and self.evaluations < budget and len(self._box):
+            before = self.evaluations
+            front = self._ratings(self._archive.front())
+            self._keep_feasible(polish(self._rater, front, self._box, self._rate_plainly, budget - before))
+            self.facts["polish_evaluations"] = self.evaluations - before
+        self._breed_until(budget)
+        return super().finish(budget)
+
+    def _breed_until(self, evaluations: int) -> None:
+        before, turn = -1, 0
+        while before < self.evaluations < evaluations:
+            before = self.evaluations
+            self._breed(turn % len(self._islands), min(self.job.options.pop_size, evaluations - before))
+            turn += 1
+
+    def _rate_plainly(self, rows: Floats) -> Ratings:
+        ratings = self._job.rate_rows(rows.copy())
+        self._record(ratings)
+        return ratings
+
+    def state(self) -> dict[str, NDArray[Any]]:
+        state = super().state()
+        state |= {"marks": np.array([self._generation, self._ended]), "earlier_front": self._earlier_front}
+        for k, island in enumerate(self._islands):
+            state |= {f"island_{k}_{name}": array for name, array in island.state().items()}
+        return state
+
+    def restore(self, state: Mapping[str, NDArray[Any]]) -> None:
+        super().restore(state)
+        self._generation, self._ended = int(state["marks"][0]), bool(state["marks"][1])
+        self._earlier_front = state["earlier_front"]
+        for k, island in enumerate(self._islands):
+            island.restore({name: state[f"island_{k}_{name}"] for name in island.state()})
