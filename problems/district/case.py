@@ -1,0 +1,129 @@
+"""The inputs of a district study."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import pydantic
+
+from moodesign.authoring import Case, Fault, Table, given
+from moodesign.problems.district import columns
+from moodesign.problems.district.columns import LARGEST
+
+DATA = Path(__file__).parent / "data"
+
+
+class WaterNetwork(Case):
+    supply_C: float
+    return_C: float
+    fixed_cost_EUR_m: float | None = given(
+        None, "price of a metre of route; default: fitted to the pipes", at_least=0, at_most=1e6
+    )
+    size_cost_EUR_m_kW: float | None = given(None, "and for each kW that it carries", at_least=0, at_most=1e3)
+    loss_W_m: float | None = given(None, "standing loss; default: from the pipes", at_least=0, at_most=1e3)
+
+
+class HeatNetwork(WaterNetwork):
+    supply_C: float = given(90.0, "supply temperature", at_least=1, at_most=180)
+    return_C: float = given(40.0, "return temperature", at_least=1, at_most=180)
+
+
+class ColdNetwork(WaterNetwork):
+    supply_C: float = given(6.0, "supply temperature", at_least=1, at_most=50)
+    return_C: float = given(16.0, "return temperature", at_least=1, at_most=50)
+
+
+class PowerNetwork(Case):
+    fixed_cost_EUR_m: float = given(111.0, "price of a metre of power line", at_least=0, at_most=1e6)
+    size_cost_EUR_m_kW: float = given(0.0023, "and for each kW that it carries", at_least=0, at_most=1e3)
+    max_line_kW: float = given(25_000.0, "largest power line", above=0, at_most=LARGEST)
+    max_import_kW: float | None = given(None, "most that the grid supplies", at_least=0, at_most=LARGEST)
+    max_export_kW: float = given(0.0, "most that the grid takes", at_least=0, at_most=LARGEST)
+    export_credit: bool = given(False, "whether exports count against CO2 and primary energy")
+    primary_energy_factor: float = given(2.0, "primary energy per unit bought", at_least=0, at_most=10)
+
+
+class DistrictCase(Case):
+    title: str = given("", "heads maps and data sheets")
+    nodes: Annotated[Table, columns.NODES] = given(
+        DATA / "nodes.csv", "consumers, sites and junctions: a table or GeoJSON"
+    )
+    routes: Annotated[Table, columns.ROUTES] | None = given(
+        DATA / "routes.csv",
+        "where pipes may run: a table, or streets as GeoJSON; without it they are proposed",
+    )
+    demands: Annotated[Table, columns.DEMANDS] | None = given(None, "demands that nodes does not give")
+    periods: Annotated[Table, columns.PERIODS] = given(
+        DATA / "periods.csv", "the year in periods, with prices; each further column is a profile"
+    )
+    hourly_profiles: Annotated[Table, columns.HOURLY_PROFILES] | None = given(
+        None, "a column for each profile and a row for each hour of a year"
+    )
+    technologies: Annotated[Table, columns.TECHNOLOGIES] = given(
+        DATA / "technologies.csv", "plants, consumers' own units and storage"
+    )
+    candidates: Annotated[Table, columns.CANDIDATES] | None = given(
+        None, "what exists, may or may not be built at single nodes"
+    )
+    pipes: Annotated[Table, columns.PIPES] = given(DATA / "pipes.csv", "the pipe catalogue")
+    existing: Annotated[Table, columns.EXISTING] | None = given(
+        None, "district.geojson of an earlier design, all of which is already built"
+    )
+
+    consumers: Literal["exclusive", "hybrid"] = given(
+        "exclusive", "whether a consumer takes network or own unit, or may share its load between them"
+    )
+    interest: float = given(0.05, "a fraction a year", at_least=0, below=1)
+    route_life_years: float = given(40.0, "life of pipes and power lines", above=0, at_most=200)
+    route_maintenance_share: float = given(0.0, "of their investment, a year", at_least=0, at_most=1)
+    pumping: bool = given(True, "whether the pumps' electricity is counted")
+    pump_efficiency: float = given(0.75, "of pump and motor", at_least=0.05, at_most=1)
+    max_gradient_Pa_m: float = given(
+        250.0, "pressure drop for which pipes are sized", at_least=1, at_most=1e4
+    )
+    max_velocity_m_s: float = given(3.0, "velocity for which pipes are sized", at_least=0.1, at_most=10)
+    roughness_mm: float = given(0.01, "of the pipes", at_least=0, at_most=5)
+    insulation_W_mK: float = given(0.024, "conductivity of the pipes' insulation", above=0, at_most=10)
+    soil_W_mK: float = given(1.5, "conductivity of the soil", above=0, at_most=10)
+    depth_m: float = given(1.0, "of the pipes' axes", above=0, at_most=100)
+    ground_C: float = given(10.0, "temperature of the ground", at_least=-30, at_most=50)
+    min_approach_K: float = given(5.0, "at each end of a machine with a carnot_share", at_least=0, at_most=30)
+    min_lift_K: float = given(10.0, "least lift of such a machine", at_least=1, at_most=100)
+    size_margin: float = given(
+        2.0, "bounds units and routes, as a multiple of the peaks", at_least=1, at_most=100
+    )
+    max_storage_h: float = given(12.0, "bounds daily storage, in hours of the peaks", above=0, at_most=8760)
+
+    crs: str = given("", 'the system of x_m and y_m, such as "EPSG:25832", for the GeoJSON that is written')
+    snap_m: float = given(1.0, "line ends this close are joined", at_least=0.001, at_most=100)
+    max_connection_m: float = given(
+        100.0, "longest line drawn from a node to a street", at_least=0, at_most=1e4
+    )
+    detour_factor: float = given(1.2, "length of a proposed route over the distance", at_least=1, at_most=10)
+
+    heat: HeatNetwork = given(HeatNetwork(), "the heat network")
+    cold: ColdNetwork = given(ColdNetwork(), "the cold network")
+    el: PowerNetwork = given(PowerNetwork(), "power lines and the grid")
+
+    @pydantic.model_validator(mode="before")
+    @classmethod
+    def _example_routes_need_example_nodes(cls, keys: Any) -> Any:
+        return {"routes": None, **keys} if isinstance(keys, Mapping) and "nodes" in keys else keys
+
+    def faults(self) -> Iterator[Fault]:
+        for name, network, sign in (("heat", self.heat, 1.0), ("cold", self.cold, -1.0)):
+            if sign * (network.supply_C - network.return_C) < 1.0:
+                what = f"it is {network.supply_C:g} C, and the return is {network.return_C:g} C."
+                cure = f"Make the supply at least 1 K {'warmer' if sign > 0 else 'colder'} than the return."
+                yield Fault(f"case.{name}.supply_C", what, cure)
+            if (network.fixed_cost_EUR_m is None) != (network.size_cost_EUR_m_kW is None):
+                what = "it has only one of fixed_cost_EUR_m and size_cost_EUR_m_kW."
+                yield Fault(f"case.{name}", what, "Give both, or neither to have them fitted to the pipes.")
+        for row, pipe in enumerate(self.pipes.records()):
+            if not 5.0 <= pipe["bore_mm"] <= pipe["outer_mm"] <= pipe["jacket_mm"] < 2e3 * self.depth_m:
+                what = "its bore, outer and jacket diameters must rise in that order, from 5 mm up."
+                yield Fault(self.pipes.where(row), what, "Check them, and that case.depth_m buries it.")
+
+
+def is_example(table: Table, name: str) -> bool:
+    return table.file is not None and table.file.content == (DATA / f"{name}.csv").read_bytes()

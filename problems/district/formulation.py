@@ -1,0 +1,242 @@
+"""The district as a mixed-integer linear model."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from moodesign.problems.district.district import EL, THERMAL, Bus, District, Route, Unit, each
+from moodesign.problems.milp import ABSENT, Floats, Indices, Model
+
+COST, CO2 = "annual_cost_EUR", "co2_t"
+# The outputs that are linear, and so can be traded and limited inside the model.
+MEASURES = (COST, CO2, "capital_EUR", "primary_energy_MWh", "peak_import_kW", "network_share")
+
+
+class Linear(NamedTuple):
+    """Quantities in kW or kWh, each a factor times one variable."""
+
+    factor: Floats
+    variable: Indices
+
+    def at(self, values: Floats) -> Floats:
+        return np.where(self.variable == ABSENT, 0.0, self.factor * values[self.variable])
+
+
+class Formulation:
+    """`model` has the constraints; `measures` has the coefficients of each linear output.
+
+    A consumer that takes all from one source has no flow variables: its flows and sizes are constants times
+    that source's binary. With `elastic`, demand may go `unmet`.
+    """
+
+    def __init__(self, district: District, *, elastic: bool = False) -> None:
+        self.district, self.model = district, Model()
+        self.period_count = len(district.periods.names)
+        # The solver's tolerances are absolute, so its unit of power follows the size of the district.
+        self.scale = 10.0 ** round(math.log10(district.power_scale) - 1.0)
+        self._whole = district.plain if district.exclusive and not elastic else ()
+        self._terms: dict[str, list[tuple[ArrayLike, Linear]]] = {name: [] for name in MEASURES}
+        self._balances: dict[Bus, Indices] = {}
+
+        self._add_sizes()
+        self._add_units()
+        self._add_storages()
+        self._add_routes()
+        self._add_grid()
+        self._add_demands(elastic)
+        self.measures = {name: self._coefficients(terms) for name, terms in self._terms.items()}
+
+    def objective(self, weights: Mapping[str, float]) -> float:
+        """Minimise a weighted sum of measures. Returns what one unit of the solver's objective is worth."""
+        total = np.sum([weight * self.measures[name] for name, weight in weights.items()], axis=0)
+        worth = typical(total)
+        self.model.cost[:] = 0.0
+        self.model.cost[: len(total)] = total / worth
+        return worth
+
+    def limit(self, ranges: Mapping[str, Sequence[float | None]]) -> None:
+        for name, (low, high) in ranges.items():
+            worth = typical(row := self.measures[name])
+            low, high = -math.inf if low is None else low, math.inf if high is None else high
+            self.model.constrain_sum(row / worth, np.arange(len(row)), low=low / worth, high=high / worth)
+
+    def _new(self, shape: tuple[int, ...], low: ArrayLike = 0.0, high: ArrayLike = math.inf) -> Linear:
+        low, high = np.divide(low, self.scale), np.divide(high, self.scale)
+        return Linear(np.full(shape, self.scale), self.model.variables(shape, low=low, high=high))
+
+    def _switched(self, kW: ArrayLike, built: Indices) -> Linear:
+        return Linear(*np.broadcast_arrays(np.asarray(kW, float), built))
+
+    def _add(self, rows: Indices, factor: ArrayLike, term: Linear) -> None:
+        self.model.add(rows, np.multiply(factor, term.factor) / self.scale, term.variable)
+
+    def _at_most_zero(self, where: ArrayLike, *terms: tuple[ArrayLike, Linear]) -> None:
+        wanted = np.broadcast_to(where, terms[0][1].variable.shape)
+        rows = np.full(wanted.shape, ABSENT)
+        rows[wanted] = self.model.rows(int(wanted.sum()), high=0.0)
+        for factor, term in terms:
+            self._add(rows, factor, term)
+
+    def _balance(self, nodes: ArrayLike, carriers: ArrayLike) -> Indices:
+        """The balance rows [item, period] of these buses, made on first use."""
+        buses = [self.district.bus(int(n), int(k)) for n, k in np.broadcast(nodes, carriers)]
+        new = [bus for bus in dict.fromkeys(buses) if bus not in self._balances and bus not in self._whole]
+        rows = self.model.rows((len(new), self.period_count), low=0.0, high=0.0)
+        self._balances.update(zip(new, rows, strict=True))
+        none = np.full(self.period_count, ABSENT)
+        return np.array([self._balances.get(bus, none) for bus in buses], int).reshape(-1, self.period_count)
+
+    def _add_sizes(self) -> None:
+        district, items = self.district, self.district.items
+        smallest, largest = each(items, "smallest"), each(items, "largest")
+        # The most that an item can carry in each period, where it serves one plain demand.
+        self._load = np.full((len(items), self.period_count), math.nan)
+        self.whole, needed = np.zeros(len(items), bool), smallest.copy()
+        for bus, sources in district.sources.items():
+            if bus in district.plain:
+                for i in sources:
+                    item, self.whole[i] = items[i], bus in self._whole
+                    self._load[i] = district.demand[bus] + (0.5 * item.loss if isinstance(item, Route) else 0)
+                    share = np.maximum(item.availability, 1e-12) if isinstance(item, Unit) else 1.0
+                    needed[i] = max(smallest[i], (self._load[i] / share).max())
+        too_small = self.whole & (needed > largest * (1.0 + 1e-9))
+
+        self.built = self.model.binaries(len(items))
+        self.model.high[self.built[too_small]] = 0.0
+        self.size = self._flows(np.minimum(needed, largest), self.built, self.whole)
+        self._at_most_zero(~self.whole, (1.0, self.size), (-1.0, self._switched(largest, self.built)))
+        at_least = ~self.whole & (smallest > 0.0)
+        self._at_most_zero(at_least, (-1.0, self.size), (1.0, self._switched(smallest, self.built)))
+
+        new = ~each(items, "existing", bool)
+        yearly = each(items, "annuity") * new + each(items, "maintenance")
+        for name, share in ((COST, yearly), ("capital_EUR", new)):
+            self._terms[name] += [
+                (share, self._switched(each(items, "fixed_cost"), self.built)),
+                (share * each(items, "size_cost"), self.size),
+            ]
+
+    def _flows(self, load: Floats, built: Indices, whole: ArrayLike) -> Linear:
+        """`load` times the binary where `whole`, and a new variable elsewhere."""
+        free = ~np.broadcast_to(whole, load.shape)
+        variable = np.broadcast_to(built, load.shape).copy()
+        variable[free] = self.model.variables(int(free.sum()))
+        return Linear(np.where(free, self.scale, load), variable)
+
+    def _part(self, part: slice) -> tuple[Indices, Linear, Linear]:
+        """The binaries and sizes of some items, as columns, and their flows."""
+        built, whole, load = self.built[part, None], self.whole[part, None], self._load[part]
+        flow = self._flows(load, built, whole)
+        self._at_most_zero(~whole & ~np.isnan(load), (1.0, flow), (-1.0, self._switched(load, built)))
+        return built, Linear(self.size.factor[part, None], self.size.variable[part, None]), flow
+
+    def _add_units(self) -> None:
+        units, MWh = self.district.units, 1e-3 * self.district.periods.hours
+        part = slice(len(units))
+        _, size, self.output = self._part(part)
+        availability = each(units, "availability").reshape(-1, self.period_count)
+        self._at_most_zero(~self.whole[part, None], (1.0, self.output), (-availability, size))
+        ratios, nodes = each(units, "ratios").reshape(-1, 3, self.period_count), each(units, "node", int)
+        for carrier in (*THERMAL, EL):
+            self._add(self._balance(nodes, carrier), ratios[:, carrier], self.output)
+        for name, rate in ((COST, "running_cost"), (CO2, "co2"), ("primary_energy_MWh", "fuel")):
+            self._terms[name].append((each(units, rate)[:, None] * MWh, self.output))
+
+    def _add_storages(self) -> None:
+        district = self.district
+        shape = (len(district.storages), self.period_count)
+        self.content, self.charge = self._new(shape), self._new(shape, low=-math.inf)
+        for s, storage in enumerate(district.storages):
+            content, charge = self.content.variable[s], self.charge.variable[s]
+            hours, previous = district.storage_steps(storage)
+            kept = (1.0 - storage.loss_per_h) ** hours
+            self.model.constrain((1.0, content), (-kept, content[previous]), (-hours, charge), low=0, high=0)
+            self.model.constrain((1.0, content), (-1.0, self.size.variable[len(district.units) + s]), high=0)
+            # A design period takes no time out of the year, so it may only draw on what is there.
+            design = hours == 0.0
+            self.model.high[charge[design]] = 0.0
+            draw = (district.periods.duration[design], charge[design])
+            self.model.constrain((1.0, content[design]), draw, low=0.0)
+        buses = self._balance(each(district.storages, "node", int), each(district.storages, "carrier", int))
+        self._add(buses, -1.0, self.charge)
+
+    def _add_routes(self) -> None:
+        district, routes = self.district, self.district.routes
+        part = slice(len(district.items) - len(routes), None)
+        built, size, self.forward = self._part(part)
+        service, carriers = each(routes, "service", bool), each(routes, "carrier", int)
+        self.backward = self._flows(np.zeros_like(self.forward.factor), np.array(ABSENT), service[:, None])
+        self._at_most_zero(~self.whole[part, None], (1.0, self.forward), (1.0, self.backward), (-1.0, size))
+
+        half_loss = self._switched(0.5 * each(routes, "loss")[:, None], built)
+        for end, sign in (("start", -1.0), ("end", 1.0)):
+            rows = self._balance(each(routes, end, int), carriers)
+            for factor, term in ((sign, self.forward), (-sign, self.backward), (-1.0, half_loss)):
+                self._add(rows, factor, term)
+        for flow in (self.forward, self.backward):
+            self._add(self._balance(district.grid_nodes[0], EL), -each(routes, "pumping")[:, None], flow)
+        share = service[:, None] * district.periods.hours / (district.thermal_energy or 1.0)
+        self._terms["network_share"] += [(share, self.forward), (-share, half_loss)]
+
+    def _add_grid(self) -> None:
+        district, periods = self.district, self.district.periods
+        shape, MWh = (len(district.grid_nodes), self.period_count), 1e-3 * periods.hours
+        self.bought, self.sold = self._new(shape), self._new(shape, high=district.max_export)
+        self.peak_import = self._new((1,), high=district.max_import)
+        rows = self._balance(district.grid_nodes, EL)
+        self._add(rows, 1.0, self.bought)
+        self._add(rows, -1.0, self.sold)
+        peak = self.model.constrain((-np.ones(self.period_count), self.peak_import.variable), high=0.0)
+        self._add(peak, 1.0, self.bought)
+        self._add(self.model.rows(self.period_count, high=district.max_export / self.scale), 1.0, self.sold)
+
+        self._terms["peak_import_kW"].append((1.0, self.peak_import))
+        self._terms[COST] += [(MWh * periods.buying, self.bought), (-MWh * periods.selling, self.sold)]
+        for name, rate in ((CO2, periods.grid_co2), ("primary_energy_MWh", district.grid_primary_factor)):
+            self._terms[name] += [
+                (MWh * rate, self.bought),
+                (-MWh * rate * district.export_credit, self.sold),
+            ]
+
+    def _add_demands(self, elastic: bool) -> None:
+        district, model = self.district, self.model
+        nodes, self.demand_carriers = np.nonzero(district.demand.any(axis=2))
+        rows, demand = (
+            self._balance(nodes, self.demand_carriers),
+            district.demand[nodes, self.demand_carriers],
+        )
+        np.add.at(model.row_low, rows[rows != ABSENT], demand[rows != ABSENT] / self.scale)
+        model.row_high[rows[rows != ABSENT]] = model.row_low[rows[rows != ABSENT]]
+        if elastic:
+            self.unmet = self._new(demand.shape, high=demand)
+            self._add(rows, 1.0, self.unmet)
+
+        demanded = [(int(n), int(k)) for n, k in zip(nodes, self.demand_carriers, strict=True) if k != EL]
+        for bus in dict.fromkeys([*demanded, *district.sources]):
+            sources = district.sources.get(bus, [])
+            services = [i for i in sources if isinstance(district.items[i], Route)]
+            if bus in self._whole:
+                model.constrain_sum(1.0, self.built[sources], low=1.0, high=1.0)
+                continue
+            if district.demand[bus].any() and not elastic:
+                model.constrain_sum(1.0, self.built[sources], low=1.0)
+            if len(services) > 1:
+                model.constrain_sum(1.0, self.built[services], high=1.0)
+
+    def _coefficients(self, terms: Sequence[tuple[ArrayLike, Linear]]) -> Floats:
+        total = np.zeros(len(self.model.cost))
+        for weight, term in terms:
+            value, variable = np.broadcast_arrays(np.multiply(weight, term.factor), term.variable)
+            np.add.at(total, variable[variable != ABSENT], value[variable != ABSENT])
+        return total
+
+
+def typical(coefficients: Floats) -> float:
+    """A divisor that brings most of these coefficients near ten."""
+    sizes = np.abs(coefficients[coefficients != 0.0])
+    return max(float(np.median(sizes)) / 10.0, float(sizes.max()) / 1e6) if len(sizes) else 1.0

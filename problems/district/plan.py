@@ -1,0 +1,134 @@
+"""Sizing and running a layout: the linear program that is left once all that is built is known."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from moodesign.problems.district.district import THERMAL, District, Route, each
+from moodesign.problems.district.formulation import CO2, COST, Formulation, typical
+from moodesign.problems.district.layout import Layout
+from moodesign.problems.milp import Floats
+
+TIE_BREAK = 1e-6
+NOISE = 1e-10  # in the solver's units
+DIGITS = 11  # so that a design which sits on a limit does not break it by rounding
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A layout with its sizes and flows [item, period]. `district` holds only what is built."""
+
+    layout: Layout
+    district: District
+    size: Mapping[str, float]
+    output: Floats
+    content: Floats  # at the end of each period
+    charge: Floats  # negative while discharging
+    forward: Floats  # at the middle of a route
+    backward: Floats
+    bought: Floats
+    sold: Floats
+    measures: Mapping[str, float]
+
+
+def operate(district: District, layout: Layout) -> Plan | None:
+    """None if the layout cannot meet the demands within its ranges."""
+    built = district.only(layout.build).repriced(layout.cost_lines)
+    form = Formulation(built)
+    if not form.model.high[form.built].all():
+        return None
+    form.model.low[form.built], form.model.integer[:] = 1.0, False
+    form.limit(layout.ranges)
+    weights: dict[str, float] = dict(layout.weights.items())
+    worth = form.objective(weights)
+    for name in (COST, CO2):
+        weights.setdefault(name, TIE_BREAK * worth / typical(form.measures[name]))
+    form.objective(weights)
+    solution = form.model.solve(options={"primal_feasibility_tolerance": 1e-9})
+    if solution.status != "optimal":
+        return None
+
+    values = np.where(np.abs(solution.values) < NOISE, 0.0, solution.values)
+    _trim(form, values)
+    flows = (form.output, form.content, form.charge, form.forward, form.backward, form.bought, form.sold)
+    output, content, charge, forward, backward, bought, sold = (flow.at(values) for flow in flows)
+    size = dict(zip((item.key for item in built.items), form.size.at(values).tolist(), strict=True))
+    measures = {name: float(f"{row @ values:.{DIGITS}g}") for name, row in form.measures.items()}
+    return Plan(layout, built, size, output, content, charge, forward, backward, bought, sold, measures)
+
+
+def _trim(form: Formulation, values: Floats) -> None:
+    """Take out what costs nothing and does nothing: flow both ways at once, and spare size."""
+    district = form.district
+    free = ~each(district.routes, "service", bool) & (each(district.routes, "pumping") == 0.0)
+    pairs = [(form.forward.variable[free], form.backward.variable[free])]
+    for one, other in [*pairs, (form.bought.variable, form.sold.variable)]:
+        both = np.minimum(values[one], values[other])
+        values[one] -= both
+        values[other] -= both
+    values[form.peak_import.variable] = values[form.bought.variable].sum(axis=0).max()
+
+    availability = each(district.units, "availability").reshape(-1, form.period_count)
+    load = form.output.at(values) / np.where(availability > 0.0, availability, np.inf)
+    used = np.vstack([load, form.content.at(values), form.forward.at(values) + form.backward.at(values)])
+    needed = np.maximum(used.max(axis=1), each(district.items, "smallest"))
+    values[form.size.variable[~form.whole]] = needed[~form.whole] / form.scale
+
+
+def without_idle(district: District, plan: Plan) -> Plan:
+    """The plan without what a solver may leave in within its gap: idle items, and pipes to nowhere."""
+    built = plan.district
+    used = np.vstack([plan.output, np.abs(plan.charge), plan.forward + plan.backward]).max(axis=1)
+    kept = [item for item, load in zip(built.items, used, strict=True) if load > 1e-9 * built.power_scale]
+    busy = built.only(item.key for item in kept)
+    useful = {item.key for item in (*busy.units, *busy.storages, *without_dead_ends(busy))}
+    if len(useful) == len(built.items):
+        return plan
+    lean = plan.layout.replace(build=tuple(key for key in plan.layout.build if key in useful))
+    return operate(district, lean) or plan
+
+
+def without_dead_ends(district: District) -> list[Route]:
+    """The routes that can lie between a source and a use."""
+    occupied = {(unit.node, k) for unit in district.units for k in range(3) if unit.ratios[k].any()}
+    occupied |= {(asset.node, asset.carrier) for asset in district.assets}
+    occupied |= {(n, k) for n, k in np.argwhere(district.demand.any(axis=2)).tolist()}
+    fed = {k: reached(district, k) for k in THERMAL}
+    routes = [r for r in district.routes if r.carrier not in THERMAL or r.start in fed[r.carrier]]
+    while True:
+        pairs = {(node, other, r.carrier) for r in routes for node, other in _both_ways(r)}
+        neighbours = Counter((node, carrier) for node, _, carrier in pairs)
+        loose = {bus for bus, count in neighbours.items() if count == 1 and bus not in occupied}
+        loose = {(node, k) for node, k in loose if k in THERMAL or node not in district.grid_nodes}
+        if not loose:
+            return routes
+        routes = [r for r in routes if (r.start, r.carrier) not in loose and (r.end, r.carrier) not in loose]
+
+
+def _both_ways(route: Route) -> Iterable[tuple[int, int]]:
+    return (route.start, route.end), (route.end, route.start)
+
+
+def reached(district: District, carrier: int) -> set[int]:
+    """The nodes that routes join to a source of this carrier."""
+    thermal = carrier in THERMAL
+    onward: dict[int, list[int]] = {}
+    for route in district.routes:
+        if route.carrier == carrier:
+            onward.setdefault(route.start, []).append(route.end)
+            if not route.service:
+                onward.setdefault(route.end, []).append(route.start)
+    found = {
+        u.node for u in district.units if u.gives(carrier) and not (thermal and district.is_consumer(u.node))
+    }
+    found |= set() if thermal else set(district.grid_nodes)
+    waiting = list(found)
+    while waiting:
+        new = set(onward.get(waiting.pop(), ())) - found
+        found |= new
+        waiting += new
+    return found

@@ -1,0 +1,207 @@
+"""NSGA-II over structures, with a linear program inside and pipes at their catalogue prices."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from moodesign import InputError
+from moodesign.authoring import Job, given
+from moodesign.kernels.search.sorting import rank_and_crowd
+from moodesign.problems.district import rating
+from moodesign.problems.district.district import District
+from moodesign.problems.district.exact import ExactSearch, senses
+from moodesign.problems.district.formulation import CO2, COST, MEASURES
+from moodesign.problems.district.genome import Genome
+from moodesign.problems.district.layout import Layout
+from moodesign.problems.district.plan import operate, without_idle
+from moodesign.problems.district.rating import CATALOGUE_COST
+from moodesign.problems.district.sweep import SweepOptions, given_structures
+from moodesign.problems.milp import Floats
+
+Row = dict[str, Any]
+
+ARCHIVE_SIZE = 100
+CROSSOVER = 0.5  # share of children with two parents
+PRICE_DECADES = 4.0  # spanned by a price gene, about the slope of the whole front
+
+
+class StructureOptions(SweepOptions):
+    points: int = given(8, "MILP designs that seed the search and are its yardstick", at_least=1, at_most=500)
+    population: int = given(40, "structures in each generation", at_least=4, at_most=10_000)
+
+
+class Member(NamedTuple):
+    genes: Floats
+    row: Row
+
+
+def rate_layout(district: District, layout: Layout) -> Row:
+    if plan := operate(district, layout):
+        plan = without_idle(district, plan)
+        return {"layout": plan.layout.text(), **rating.outputs(plan)}
+    return {"layout": layout.text(), **rating.failed(rating.SHORT)}
+
+
+class StructureSearch(ExactSearch):
+    """The genes are a `Genome` and then a price for each further objective, which steers the dispatch."""
+
+    Options = StructureOptions
+    summary = "NSGA-II over structures at catalogue pipe prices, seeded by the MILP"
+    budgeted = True
+
+    def __init__(self, job: Job) -> None:
+        goals = job.problem.objectives
+        swapped = [type(goal)(CATALOGUE_COST) if goal.name == COST else goal for goal in goals]
+        if CATALOGUE_COST not in [goal.name for goal in goals]:
+            job.problem = job.problem.replace(objectives=swapped)
+        super().__init__(job)
+        self.genome = Genome(job.plant)
+        self.generation = 0
+        self.population: list[Member] = []
+        self.archive: list[Row] = []
+
+    def _linear(self, goals: Sequence[tuple[str, float]]) -> dict[str, float]:
+        if faults := rating.senseless(goals):
+            raise InputError(faults, "the study")
+        linear = [(COST if name == CATALOGUE_COST else name, sign) for name, sign in goals]
+        return senses([goal for goal in linear if goal[0] in MEASURES] or [(COST, 1.0), (CO2, 1.0)])
+
+    def step(self, budget: int) -> bool:
+        if not self.generation and (point := self.sweep.step()):
+            self.repeatable &= point.status != "time limit"
+            return True
+        size = self.job.options.population
+        if self.sweep.reason or self.evaluations + size > budget:
+            return False
+        random = np.random.default_rng([self.job.seed, self.generation])
+        parents = self.population or self._seeds()
+        children = [self._child(parents, random) for _ in range(size)]
+        layouts = [self._layout(genes) for genes in children]
+        rows = [self._with_gap(row) for row in self.job.map(rate_layout, layouts)]
+        self.job.record(pd.DataFrame(rows))
+        everyone = [*parents, *map(Member, children, rows)]
+        self.population = [everyone[i] for i in self._ranked([member.row for member in everyone])[0][:size]]
+        self.archive = self._front([*(self.archive or self.sweep.rows()), *rows])
+        self.generation += 1
+        self.evaluations += size
+        return True
+
+    def finish(self, budget: int) -> pd.DataFrame:
+        import moocore
+
+        exact = self.sweep.rows()
+        front = self.archive or exact
+        sets = [self._scores(rows) for rows in (front, exact)]
+        ours, theirs = (F[violation <= 0.0] for F, violation in sets)
+        if len(ours) and len(theirs):
+            both = np.vstack([ours, theirs])
+            low, span = both.min(axis=0), np.where(np.ptp(both, axis=0) > 0.0, np.ptp(both, axis=0), 1.0)
+            volumes = [
+                float(moocore.hypervolume((F - low) / span, ref=[1.1] * len(low))) for F in (ours, theirs)
+            ]
+            self.facts["hypervolume"], self.facts["milp_hypervolume"] = volumes
+            self.job.notice(
+                f"Hypervolume at catalogue pipe prices: {volumes[0]:.4f} for this front, and "
+                f"{volumes[1]:.4f} for the {len(theirs)} MILP designs that seeded it."
+            )
+        return self.reported(front)
+
+    def _seeds(self) -> list[Member]:
+        """The MILP's designs, and then plain guesses, of which only the genes count."""
+        rows = self.sweep.rows()
+        prices = np.linspace(0.0, 1.0, len(rows))
+        builds = [Layout.model_validate_json(row["layout"]).build for row in rows]
+        guesses = [*given_structures(self.job), *self.genome.guesses()]
+        unrated = {"layout": "", **rating.failed(rating.SHORT)}
+        return [
+            Member(np.append(self.genome.encode(build), [price] * (len(self.sweep.senses) - 1)), row)
+            for build, price, row in [
+                *zip(builds, prices, rows, strict=True),
+                *((g, 0.5, unrated) for g in guesses),
+            ]
+        ]
+
+    def _child(self, parents: Sequence[Member], random: np.random.Generator) -> Floats:
+        """Ranked parents meet in tournaments of two; seeds are taken alike."""
+        picks = random.integers(len(parents), size=(2, 2 if self.generation else 1)).min(axis=1)
+        one, other = (parents[i].genes for i in picks)
+        genes = np.where(random.random(len(one)) < 0.5 * (random.random() < CROSSOVER), other, one)
+        routes, structure = self.genome.routes, self.genome.length
+        switches = np.r_[: routes.start, routes.stop : structure]
+        flipped = switches[random.random(len(switches)) < 1.0 / len(switches)]
+        genes[flipped] = (genes[flipped] > 0.5) * -0.5 + random.uniform(0.5, 1.0, len(flipped))
+        # Most routes are unused, so those in use are redrawn as often as all the others together.
+        weights = genes[routes]
+        for group in (np.flatnonzero(weights < 0.25), np.flatnonzero(weights >= 0.25)):
+            redrawn = group[random.random(len(group)) < 0.7 / max(len(group), 1)]
+            weights[redrawn] = random.random(len(redrawn))
+        genes[structure:] = np.clip(
+            genes[structure:] + random.normal(0.0, 0.15, len(genes) - structure), 0, 1
+        )
+        return np.asarray(genes)
+
+    def _layout(self, genes: Floats) -> Layout:
+        goal, (first, *others) = self.sweep.goal(), self.sweep.senses
+        known = [point.outputs for point in self.sweep.points if point.outputs]
+        span = {
+            name: float(np.ptp([row[name] for row in known] or [0.0])) or 1.0 for name in self.sweep.senses
+        }
+        prices = {
+            name: self.sweep.senses[name]
+            * float(f"{span[first] / span[name] * 10 ** (PRICE_DECADES * (gene - 0.5)):.3g}")
+            for name, gene in zip(others, genes[self.genome.length :], strict=True)
+        }
+        return goal.replace(build=self.genome.decode(genes), weights=goal.weights | prices)
+
+    def _with_gap(self, row: Row) -> Row:
+        return row if row["failure"] else row | {"gap": self.sweep.gap(row)}
+
+    def _scores(self, rows: Sequence[Row]) -> tuple[Floats, Floats]:
+        problem = self.job.problem
+        F = [[goal.sign * row[goal.name] for goal in problem.objectives] for row in rows]
+        broken = [
+            sum(max(limit.violation(row[limit.name]), 0.0) for limit in problem.constraints) for row in rows
+        ]
+        violation = [1e30 if row["failure"] else excess for row, excess in zip(rows, broken, strict=True)]
+        return np.array(F, float).reshape(-1, len(problem.objectives)), np.array(violation, float)
+
+    def _ranked(self, rows: Sequence[Row]) -> tuple[list[int], int]:
+        """Positions from the best, with repeats last, and how many are on the first front."""
+        F, violation = self._scores(rows)
+        repeated = np.ones(len(rows), bool)
+        repeated[np.unique(np.column_stack([F, violation]), axis=0, return_index=True)[1]] = False
+        rank, crowding = rank_and_crowd(F, np.where(repeated, 2e30, violation), len(rows))
+        return np.lexsort((-crowding, rank)).tolist(), int((rank == rank.min()).sum())
+
+    def _front(self, rows: list[Row]) -> list[Row]:
+        """The best rows. Beyond the archive's size, the most crowded go one by one."""
+        while True:
+            order, count = self._ranked(rows)
+            rows = [rows[i] for i in order[: count - (count > ARCHIVE_SIZE)]]
+            if len(rows) <= ARCHIVE_SIZE:
+                return rows
+
+    def state(self) -> Mapping[str, NDArray[Any]]:
+        rows = {"population": [member.row for member in self.population], "archive": self.archive}
+        return self.sweep.state() | {
+            "genes": np.array([member.genes for member in self.population]),
+            "rows": np.array(json.dumps(rows | {"generation": self.generation})),
+        }
+
+    def restore(self, state: Mapping[str, NDArray[Any]]) -> None:
+        self.sweep.restore(state)
+        held = json.loads(str(state["rows"]))
+        self.generation, self.archive = held["generation"], held["archive"]
+        self.population = list(map(Member, state["genes"], held["population"]))
+
+    def fraction_done(self, budget: int) -> float:
+        return (
+            0.3 * (1.0 if self.generation else super().fraction_done(budget))
+            + 0.7 * self.evaluations / budget
+        )

@@ -1,0 +1,358 @@
+"""The epsilon-constraint method: the ends of the front, then the best design under caps between them."""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+import itertools
+import json
+import math
+import time
+import uuid
+import weakref
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+import pydantic
+
+from moodesign.authoring import Case, Job, given
+from moodesign.problems.district import merging, rating
+from moodesign.problems.district.district import District
+from moodesign.problems.district.findings import some
+from moodesign.problems.district.formulation import COST, MEASURES
+from moodesign.problems.district.layout import Layout
+from moodesign.problems.district.solve import Settings, shortfall, solve, value
+from moodesign.problems.district.tightening import Tightening
+from moodesign.problems.milp import relative_gap
+
+MERGE_ABOVE, MERGE_TO = 100, 25
+PATIENCE_S = 2.0  # a run that takes no step for this long has been interrupted, so its solves stop
+CAP_MARGIN = 1e-8  # so that an end's own design meets the cap that it set
+
+
+class SweepOptions(Case):
+    points: int = given(8, "designs sought along the front, both ends included", at_least=1, at_most=500)
+    gap: float = given(0.005, "share by which each may lie above its proven bound", at_least=0, below=1)
+    point_seconds: float = given(600.0, "time limit for one point", above=0)
+    max_cost_ratio: float = given(
+        2.0, "the front ends at this multiple of the first point's cost", at_least=1
+    )
+    tightening: Tightening = given("parent", '"paths" is tighter on small meshes; "none" is plain big-M')
+    merged_consumers: int | None = given(
+        None,
+        f"clusters for a first choice of sites; 0: none; default: {MERGE_TO} above {MERGE_ABOVE} consumers",
+        at_least=0,
+    )
+    refit_above: float = given(0.05, "error in the pipes' cost at which a fitted line is refitted", above=0)
+
+
+class Point(pydantic.BaseModel):
+    """A solve, and its outcome once `status` is set."""
+
+    model_config = pydantic.ConfigDict(defer_build=True)
+
+    role: Literal["first", "end", "cap", "nearest", "spent"]
+    layout: Layout
+    status: str = ""
+    bound: float = -math.inf
+    outputs: dict[str, Any] = {}
+    refitted: dict[str, tuple[float, float]] = {}
+    notices: list[str] = []
+    retried: bool = False
+
+
+class Task(NamedTuple):
+    point: Point
+    settings: Settings
+    starts: Sequence[tuple[str, ...]]
+    refit_above: float
+    seconds: float
+    deadline: float  # by the calendar's clock, which other machines share
+    listener: str
+    label: str
+
+
+# Tasks must pickle, so they find their sweep by name. On another machine they find none, and run unwatched.
+_LISTENERS: weakref.WeakValueDictionary[str, Sweep] = weakref.WeakValueDictionary()
+
+
+def solve_point(district: District, task: Task) -> Point:
+    point, sweep = task.point, _LISTENERS.get(task.listener)
+    seconds = min(task.seconds, task.deadline - time.time())
+    watch = functools.partial(sweep.hear, task.label) if sweep else None
+    plan, bound, status = solve(
+        district,
+        point.layout,
+        task.settings,
+        starts=task.starts,
+        bound=point.bound,
+        seconds=seconds,
+        watch=watch,
+    )
+    found: dict[str, Any] = {"status": status, "bound": bound}
+    if plan:
+        found |= {
+            "layout": plan.layout,
+            "outputs": rating.outputs(plan),
+            "notices": list(rating.cautions(plan)),
+        }
+        found["refitted"] = {
+            name: tuple(line) for name, line in rating.misfits(plan, task.refit_above).items()
+        }
+    return point.model_copy(update=found)
+
+
+@dataclass(eq=False)
+class Sweep:
+    """A stage's points depend on earlier stages only, so any number of workers may share them."""
+
+    job: Job
+    options: SweepOptions
+    senses: dict[str, float]  # +1 to minimise and -1 to maximise each objective, the one with the gap first
+    points: list[Point] = field(default_factory=list)
+    stage: int = 0
+    settled: int = 0  # the points of earlier stages
+    reason: str = ""  # why there is no design
+
+    def __post_init__(self) -> None:
+        self._answers: Iterator[Point] | None = None
+        self._gaps: dict[str, float] = {}
+        self._wanted_until = math.inf
+        self._name = uuid.uuid4().hex
+        _LISTENERS[self._name] = self
+        self._stages = (self._first, self._refit, self._ends, self._odd_caps, self._even_caps)
+
+    def step(self) -> Point | None:
+        """The next finished point, or None if there is no more."""
+        while not (waiting := [i for i, point in enumerate(self.points) if not point.status]):
+            if self.stage == len(self._stages):
+                return None
+            self.settled, self._answers = len(self.points), None
+            self.points += self._stages[self.stage]()
+            self.stage += 1
+        if self._answers is None:
+            self._answers = self.job.map(solve_point, [self._task(i, len(waiting)) for i in waiting])
+        self._wanted_until, patience = math.inf, 0.0
+        try:
+            point, patience = next(self._answers), PATIENCE_S
+        finally:
+            self._wanted_until = time.monotonic() + patience
+        if point.status == "stopped":  # the run paused for too long, and the point stays to be done
+            self._answers = None
+            return point
+        self.points[waiting[0]] = point
+        self._gaps.pop(f"point {waiting[0] + 1}", None)
+        if point.status == "infeasible" and point.role in ("first", "nearest"):
+            self._explain(point)
+        return point
+
+    def hear(self, label: str, objective: float, bound: float) -> bool:
+        """Shows the gaps of the points being solved, and tells them whether to stop."""
+        self._gaps[label] = relative_gap(objective, bound)
+        gaps = [
+            f"{name}: gap {gap:.1%}" if gap < 10 else f"{name}: searching"
+            for name, gap in [*self._gaps.items()]
+        ]
+        self.job.status(", ".join(gaps[:3]))
+        return time.monotonic() > self._wanted_until
+
+    def rows(self) -> list[dict[str, Any]]:
+        """The designs found, each with the best bound of any point whose caps it meets."""
+        found = [point for point in self.points if point.outputs and point.role != "spent"]
+        if any(point.role == "cap" for point in found):
+            found = [point for point in found if point.role != "end"]
+        rows: dict[tuple[str, ...], dict[str, Any]] = {}
+        for point in found:
+            rows.setdefault(tuple(f"{point.outputs[name]:.8g}" for name in self.senses), self.row(point))
+        return list(rows.values())
+
+    def row(self, point: Point) -> dict[str, Any]:
+        gap = self.gap(point.outputs)
+        stopped = point.status == "time limit" and gap > self.options.gap
+        return {"layout": point.layout.text(), **point.outputs, "gap": gap, "stopped_early": int(stopped)}
+
+    def gap(self, outputs: dict[str, float]) -> float:
+        bounds = [
+            point.bound
+            for point in self.points
+            if point.role in ("first", "cap") and point.outputs and _within(outputs, point.layout)
+        ]
+        gap = relative_gap(value(self.goal(), outputs), max(bounds, default=-math.inf))
+        return min(round(gap, 9), 1.0)
+
+    def notices(self) -> Iterator[str]:
+        kept = [point for point in self.points if point.role != "spent" and not point.retried]
+        if stopped := [point for point in kept if point.status == "time limit"]:
+            empty = sum(not point.outputs for point in stopped)
+            yield (
+                f"The time limit stopped {len(stopped)} of {len(kept)} solves early"
+                + f", {empty} before any design was found" * bool(empty)
+                + ": see gap and stopped_early. Allow more search.seconds or search.point_seconds."
+            )
+        if any(point.status == "failed" for point in kept):
+            yield "The solver failed on some points. Look for costs or sizes that are far out of scale."
+        if missed := sorted({name for point in kept if point.role != "end" for name in point.refitted}):
+            yield (
+                f"For some designs the cost line of {some(missed)} routes misses the catalogue by over "
+                f"{self.options.refit_above:.0%}. Compare catalogue_cost_EUR, which method nsga2 minimises."
+            )
+        yield from itertools.islice(dict.fromkeys(t for p in kept if p.role != "end" for t in p.notices), 5)
+
+    def goal(self, caps: dict[str, float] | None = None) -> Layout:
+        """The first objective, within the study's limits and these upper bounds on signed outputs."""
+        ranges: dict[str, list[float]] = {}
+        limits = [(limit.name, limit.sign, limit.limit) for limit in self.job.problem.constraints]
+        limits += [
+            (name, self.senses.get(name, 1.0), self.senses.get(name, 1.0) * cap)
+            for name, cap in (caps or {}).items()
+        ]
+        for name, sign, limit in limits:
+            if name in MEASURES:
+                low, high = ranges.get(name, (-math.inf, math.inf))
+                ranges[name] = [low, min(high, limit)] if sign > 0 else [max(low, limit), high]
+        first = next((point for point in self.points if point.role == "first"), None)
+        return Layout(
+            weights=dict([next(iter(self.senses.items()))]),
+            ranges={name: (_finite(low), _finite(high)) for name, (low, high) in ranges.items()},
+            cost_lines=first.layout.cost_lines if first else {},
+        )
+
+    def state(self) -> dict[str, Any]:
+        held = {"points": [point.model_dump() for point in self.points], "reason": self.reason}
+        return {"sweep": np.array(json.dumps(held | {"stage": self.stage, "settled": self.settled}))}
+
+    def restore(self, state: Any) -> None:
+        """Points that the clock stopped get another turn, from where they stood."""
+        held = json.loads(str(state["sweep"]))
+        self.points = [Point(**point) for point in held["points"]]
+        self.stage, self.settled, self.reason = held["stage"], held["settled"], held["reason"]
+        for point in [*self.points]:
+            if point.status == "time limit" and point.role in ("first", "cap") and not point.retried:
+                point.retried, self.settled = True, len(self.points)
+                self.points.append(Point(role=point.role, layout=point.layout, bound=point.bound))
+                self.stage = self.stage if self._anchor() else 1
+
+    def _anchor(self) -> Point | None:
+        firsts = [point for point in self.points if point.role == "first" and point.outputs]
+        return min(firsts, key=lambda point: value(point.layout, point.outputs), default=None)
+
+    def _first(self) -> list[Point]:
+        return [Point(role="first", layout=self.goal())]
+
+    def _refit(self) -> list[Point]:
+        first, district = self._anchor(), self.job.plant
+        lines = (
+            {name: line for name, line in first.refitted.items() if district.is_fitted(name)} if first else {}
+        )
+        if not first or not lines or first.status != "optimal":
+            return []
+        for point in self.points:
+            point.role = "spent"
+        return [Point(role="first", layout=first.layout.replace(cost_lines=lines))]
+
+    def _ends(self) -> list[Point]:
+        if not (first := self._anchor()) or self.options.points == 1:
+            return []
+        cost = first.outputs[COST]
+        dearest = cost + (self.options.max_cost_ratio - 1.0 + CAP_MARGIN) * abs(cost)
+        goal = self.goal({COST: dearest} if self.senses.get(COST, 1.0) > 0 else None)
+        return [
+            Point(role="end", layout=goal.replace(weights=dict([pair])))
+            for pair in [*self.senses.items()][1:]
+        ]
+
+    def _caps(self) -> list[Point]:
+        """A grid over the other objectives, from each one's best to its worst among the ends."""
+        first, ends = self._anchor(), [p for p in self.points if p.role == "end" and p.outputs]
+        if not first or not ends:
+            return []
+        others = [*self.senses][1:]
+        count = max(2, round(self.options.points ** (1.0 / len(others))))
+        levels = []
+        for name in others:
+            reached = [self.senses[name] * point.outputs[name] for point in (first, *ends)]
+            low, high = (x + CAP_MARGIN * abs(x) for x in (min(reached), max(reached)))
+            levels.append(np.linspace(low, high, count if high - low > 1e-6 * abs(high) else 1).tolist())
+        goals = [self.goal(dict(zip(others, caps, strict=True))) for caps in itertools.product(*levels)]
+        return [Point(role="cap", layout=goal) for goal in goals if not _within(first.outputs, goal)]
+
+    def _odd_caps(self) -> list[Point]:
+        return self._caps()[::2]
+
+    def _even_caps(self) -> list[Point]:
+        """These start from their neighbours' designs and bounds, which is often proof enough."""
+        return self._caps()[1::2]
+
+    def _explain(self, point: Point) -> None:
+        if point.layout.ranges:
+            self.points.append(Point(role="nearest", layout=point.layout.replace(ranges={})))
+            self._answers = None
+        else:
+            self.reason = shortfall(self.job.plant, min(self.options.point_seconds, self.job.seconds_left()))
+
+    def _task(self, index: int, sharing: int) -> Task:
+        point, options, earlier = self.points[index], self.options, self.points[: self.settled]
+        looser = [
+            p.bound for p in earlier if p.role in ("first", "cap") and _contains(p.layout, point.layout)
+        ]
+        if point.role == "cap":
+            point = point.model_copy(update={"bound": max([point.bound, *looser])})
+        starts = [p.layout.build for p in earlier if p.outputs] + given_structures(self.job)
+        merged = options.merged_consumers
+        if merged is None:
+            merged = MERGE_TO * (len(merging.mergeable(self.job.plant)) > MERGE_ABOVE)
+        settings = Settings(options.gap, 0.0, options.tightening, merged * (point.role != "end"))
+        if point.role == "end" and (first := self._anchor()):  # its optimum may be zero
+            settings = dataclasses.replace(
+                settings, absolute_gap=options.gap * abs(value(point.layout, first.outputs))
+            )
+
+        # Under search.seconds, each stage leaves time for those that follow.
+        alone = options.points == 1 or len(self.senses) == 1
+        share = 1.0 if alone or self.stage == len(self._stages) else (0.4, 0.3, 0.2, 0.55)[self.stage - 1]
+        left = self.job.seconds_left()
+        seconds = min(options.point_seconds, share * left / math.ceil(sharing / self.job.workers))
+        starts = list(dict.fromkeys(starts))
+        return Task(
+            point,
+            settings,
+            starts,
+            options.refit_above,
+            seconds,
+            time.time() + left,
+            self._name,
+            f"point {index + 1}",
+        )
+
+
+def given_structures(job: Job) -> list[tuple[str, ...]]:
+    """Those of the study's own layout, and of the designs that it starts from."""
+    texts = [job.problem.variable("layout").default, *(() if job.start is None else job.start["layout"])]
+    layouts = [Layout.read(text) for text in texts if text]
+    return [layout.build for layout in layouts if layout]
+
+
+def _finite(x: float) -> float | None:
+    return x if math.isfinite(x) else None
+
+
+def _within(outputs: dict[str, float], layout: Layout) -> bool:
+    for name, (low, high) in layout.ranges.items():
+        slack = 1e-9 * abs(outputs[name])
+        if (low is not None and outputs[name] < low - slack) or (
+            high is not None and outputs[name] > high + slack
+        ):
+            return False
+    return True
+
+
+def _contains(outer: Layout, inner: Layout) -> bool:
+    for name, (low, high) in outer.ranges.items():
+        inner_low, inner_high = inner.ranges.get(name, (None, None))
+        if low is not None and (inner_low is None or inner_low < low):
+            return False
+        if high is not None and (inner_high is None or inner_high > high):
+            return False
+    return True

@@ -1,0 +1,101 @@
+"""Rows that change no optimum but decide the run time.
+
+With size bounds alone, the relaxation buys a sliver of every trench. These rows say that each supplied
+consumer hangs, by whole pipes, on a built plant. They orient pipes only on paper: real flows may still run
+either way, and loops stay possible.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from moodesign.problems.district.district import THERMAL, each
+from moodesign.problems.district.formulation import Formulation
+from moodesign.problems.milp import ABSENT, Indices
+
+Tightening: TypeAlias = Literal["parent", "paths", "none"]
+
+
+def tighten(form: Formulation, kind: Tightening) -> None:
+    if kind == "none":
+        return
+    district = form.district
+    carriers = each(district.routes, "carrier", int)
+    built = form.built[len(district.items) - len(district.routes) :]
+    for carrier in THERMAL:
+        routes = [route for route in district.routes if route.carrier == carrier]
+        if routes:
+            ends = np.column_stack([each(routes, "start", int), each(routes, "end", int)])
+            graph = _Oriented(form, carrier, ends, each(routes, "service", bool), built[carriers == carrier])
+            graph.join_chains()
+            graph.require_parents()
+            if kind == "paths":
+                graph.require_paths()
+
+
+class _Oriented:
+    """Arcs 2i and 2i + 1 are the two directions of main i; the service routes follow them."""
+
+    def __init__(self, form: Formulation, carrier: int, ends: Indices, service: Indices, built: Indices):
+        district, self.model = form.district, form.model
+        self.ends, self.service, self.built = ends, service, built
+        mains = ends[~service]
+        along = self.model.variables((len(mains), 2), high=1.0)
+        self.model.constrain((1.0, along[:, 0]), (1.0, along[:, 1]), (-1.0, built[~service]), high=0.0)
+        self.mains = along.size
+        self.arcs = np.concatenate([along.ravel(), built[service]])
+        self.tail = np.concatenate([mains.ravel(), ends[service, 0]])
+        self.head = np.concatenate([mains[:, ::-1].ravel(), ends[service, 1]])
+
+        producers = defaultdict(list)
+        for unit, binary in zip(district.units, form.built, strict=False):
+            if unit.gives(carrier) and not district.is_consumer(unit.node):
+                producers[unit.node].append(binary)
+        self.root = np.full(len(district.nodes), ABSENT)
+        for node, binaries in producers.items():
+            self.root[node] = self.model.variables(1, high=1.0)[0]
+            self.model.constrain_sum([-1.0] + [1.0] * len(binaries), [self.root[node], *binaries], low=0.0)
+        self.bare = np.ones(len(district.nodes), bool)
+        self.bare[sorted(district.sites)] = False
+
+    def join_chains(self) -> None:
+        """Two mains that meet at a bare bend are built together or not at all."""
+        at_node = defaultdict(list)
+        for route, pair in enumerate(self.ends.tolist()):
+            for node in pair:
+                at_node[node].append(route)
+        bends = [routes for node, routes in at_node.items() if self.bare[node] and len(routes) == 2]
+        pairs = np.array([pair for pair in bends if not self.service[pair].any()], int).reshape(-1, 2)
+        self.model.constrain((1.0, self.built[pairs[:, 0]]), (-1.0, self.built[pairs[:, 1]]), low=0, high=0)
+
+    def require_parents(self) -> None:
+        """An arc needs a plant at its tail, or an arc into its tail from somewhere else."""
+        rows = self.model.constrain((1.0, self.arcs), (-1.0, self.root[self.tail]), high=0.0)
+        entering = defaultdict(list)
+        for arc in range(self.mains):
+            entering[self.head[arc]].append(arc)
+        pairs = [
+            (arc, parent)
+            for arc, (tail, head) in enumerate(zip(self.tail, self.head, strict=True))
+            for parent in entering[tail]
+            if self.tail[parent] != head
+        ]
+        arc, parent = np.array(pairs, int).reshape(-1, 2).T
+        self.model.add(rows[arc], -1.0, self.arcs[parent])
+
+    def require_paths(self) -> None:
+        """For each consumer, a token flows along the arcs from a plant to its service route."""
+        model, mains, services = self.model, slice(self.mains), slice(self.mains, None)
+        consumers, served = np.unique(self.head[services], return_inverse=True)
+        nodes = np.unique(self.tail)
+        rows = np.full((len(consumers), len(self.root)), ABSENT)
+        rows[:, nodes] = model.rows((len(consumers), len(nodes)), high=0.0)
+        token = model.variables((len(consumers), self.mains))
+        model.constrain((1.0, token), (-1.0, self.arcs[mains]), high=0.0)
+        model.add(rows[:, self.tail[mains]], 1.0, token)
+        model.add(rows[:, self.head[mains]], -1.0, token)
+        model.add(rows, -1.0, self.root)
+        model.add(rows[served, self.tail[services]], 1.0, self.arcs[services])
