@@ -1,0 +1,164 @@
+"""The grid diagram of a network: hot streams run to the right, cold ones to the left."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, TypeAlias
+
+from moodesign.authoring import COLD, HOT
+from moodesign.kernels.constants import ZERO_C
+from moodesign.kernels.heat_recovery.rating import temperature
+from moodesign.kernels.heat_recovery.records import Network, Site
+from moodesign.problems.heat_recovery.flowsheet import Flowsheet
+from moodesign.problems.heat_recovery.plant import Plant
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+End: TypeAlias = tuple[int, int]  # unit, stream
+BRANCH_GAP = 0.85  # in stream spacings
+LONGEST_NAME = 28
+
+
+class GridDiagram:
+    def __init__(
+        self, plant: Plant, sheet: Flowsheet, site: Site, net: Network, numbers: dict[int, int]
+    ) -> None:
+        """`sheet` holds every unit that is built, and `net` the state of those that run at `site`."""
+        self.plant, self.sheet, self.site, self.net, self.numbers = plant, sheet, site, net, numbers
+        self.running = Flowsheet.from_arrays(net).real(plant)
+        self.hot = site.nodes["hot"].tolist()
+        # Groups, and the units of each branch, from left to right.
+        self.groups = [
+            [[keys[::step] for _, keys in group] for group in sheet.groups(stream)[::step]]
+            for stream, step in enumerate(1 if hot else -1 for hot in self.hot[: plant.streams])
+        ]
+        self.columns = self._arrange()
+        self.width = max(self.columns.values(), default=0) + 1
+        self.rows, height = {}, 0.0
+        for stream in sorted(range(plant.streams), key=lambda stream: not self.hot[stream]):
+            self.rows[stream] = height
+            height += 1.0 + BRANCH_GAP * (max(map(len, self.groups[stream]), default=1) - 1)
+        self.height = height
+        self.size = (max(7.5, 2.5 + 0.55 * self.width), 0.9 + 0.5 * height)
+
+    def _arrange(self) -> dict[End, int]:
+        """A column for each end. Where the two streams of a unit disagree on the order, its ends get two."""
+        before: dict[End, list[End]] = {}
+        for stream, groups in enumerate(self.groups):
+            passed: list[End] = []
+            for group in groups:
+                for keys in group:
+                    for k, key in enumerate(keys):
+                        before[key, stream] = passed + [(earlier, stream) for earlier in keys[:k]]
+                passed = passed + [(key, stream) for keys in group for key in keys]
+        columns: dict[End, int] = {}
+        column = 0
+        while len(columns) < len(before):
+            ready = [end for end in before if end not in columns and all(e in columns for e in before[end])]
+            ready.sort(key=lambda end: (self._side(end[0]), end))
+            whole = [
+                key
+                for key, _ in ready
+                if all(
+                    (key, s) in ready or (key, s) in columns
+                    for s in self.sheet.streams_of(self.sheet.units[key])
+                )
+            ]
+            placed = [end for end in ready if end[0] == whole[0]] if whole else ready[:1]
+            column += 1
+            columns |= dict.fromkeys(placed, column)
+        return columns
+
+    def _side(self, key: int) -> int:
+        """Heaters tend to the left, and coolers to the right."""
+        unit = self.sheet.units[key]
+        return (unit.cold >= self.plant.streams) - (unit.hot >= self.plant.streams)
+
+    def draw(self, figure: Figure) -> None:
+        axes = figure.subplots()
+        axes.set(xlim=(-0.3, self.width + 0.3), ylim=(self.height - 0.3, -0.6))
+        axes.set_axis_off()
+        places: dict[End, tuple[float, float]] = {}
+        for stream in self.rows:
+            places |= self._draw_stream(axes, stream)
+        for key, unit in self.sheet.units.items():
+            xs, ys = zip(*(places[key, stream] for stream in self.sheet.streams_of(unit)), strict=True)
+            rated, on = self.net.units[key], key in self.running.units
+            colour = ("white", COLD, HOT)[self._side(key)]
+            axes.plot(
+                xs, ys, "-o", color="0.25", linewidth=0.9, markersize=14, markerfacecolor=colour, zorder=3
+            )
+            for stream, x, y in zip(self.sheet.streams_of(unit), xs, ys, strict=True):
+                ink = "black" if colour == "white" else "white"
+                axes.text(
+                    x,
+                    y,
+                    str(self.numbers[key]),
+                    ha="center",
+                    va="center_baseline",
+                    size=7.5,
+                    color=ink,
+                    zorder=4,
+                )
+                if on:
+                    hot = self.hot[stream]
+                    outlet = (rated.hot_out if hot else rated.cold_out) - ZERO_C
+                    _label(
+                        axes,
+                        f"{outlet:.1f}",
+                        (x, y),
+                        (7 if hot else -7, 6),
+                        "left" if hot else "right",
+                        HOT if hot else COLD,
+                    )
+            load = rated.load / 1e3
+            duty = (f"{load:,.0f}" if load >= 100 else f"{load:.3g}") if on else "idle"
+            if len(xs) == 1 and self.plant.first_virtual - self.plant.streams > 2:
+                duty += "\n" + self.plant.names[max(unit[:2])][:LONGEST_NAME]
+            axes.annotate(
+                duty, (xs[-1], ys[-1]), (0, -9), textcoords="offset points", ha="center", va="top", size=7
+            )
+
+    def _draw_stream(self, axes: Axes, stream: int) -> dict[End, tuple[float, float]]:
+        y, node, hot = self.rows[stream], self.site.nodes[stream], self.hot[stream]
+        colour, places = HOT if hot else COLD, {}
+        axes.plot([0, self.width], [y, y], color=colour, linewidth=1.4)
+        axes.plot([self.width if hot else 0], [y], ">" if hot else "<", color=colour)
+        for group in self.groups[stream]:
+            columns = [self.columns[key, stream] for keys in group for key in keys]
+            left, right = min(columns) - 0.42, max(columns) + 0.42
+            for b, keys in enumerate(group):
+                level = y + BRANCH_GAP * b
+                if b:
+                    axes.plot([left, left, right, right], [y, level, level, y], color=colour, linewidth=1.1)
+                places |= {(key, stream): (float(self.columns[key, stream]), level) for key in keys}
+        exchanged = float(node.duty) - self.running.left_over(self.site, stream)
+        ends = [node.supply - ZERO_C, temperature(self.site.air, node, exchanged) - ZERO_C][
+            :: 1 if hot else -1
+        ]
+        _label(
+            axes,
+            f"{self.plant.names[stream][:LONGEST_NAME]}   {ends[0]:.1f}",
+            (0, y),
+            (-7, 0),
+            "right",
+            "black",
+            8.5,
+        )
+        _label(axes, f"{ends[1]:.1f}", (self.width, y), (7, 0), "left", "black", 8.5)
+        return places
+
+
+def _label(
+    axes: Axes,
+    text: str,
+    at: tuple[float, float],
+    offset: tuple[int, int],
+    align: str,
+    colour: str,
+    size: float = 6.5,
+) -> None:
+    axes.annotate(
+        text, at, offset, textcoords="offset points", ha=align, va="center", size=size, color=colour
+    )

@@ -1,0 +1,106 @@
+"""The interval model as a method of its own: one MILP for each of several weights on capital."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from moodesign.authoring import Case, Job, Search, given
+from moodesign.problems.heat_recovery.flowsheet import NetworkError, parse, read_pair
+from moodesign.problems.heat_recovery.intervals import IntervalModel, Matching, Pair
+from moodesign.problems.heat_recovery.operation import Purchase
+from moodesign.problems.heat_recovery.outputs import Balance, balance, summarise, widest_gap
+from moodesign.problems.heat_recovery.plant import Plant
+
+NO_FLOWSHEET = (
+    "The interval model gives matches and areas, not a flowsheet: a match may need several units and splits, "
+    'and its cost is no bound for real networks. method = "nsga2" gives networks that can be built.'
+)
+WEIGHT_RANGE = 25.0  # capital is weighted by up to this factor, and down by its square root
+
+
+def write_matches(plant: Plant, areas: Mapping[Pair, float]) -> str:
+    entries = [[plant.names[hot], plant.names[cold], area] for (hot, cold), area in areas.items()]
+    return json.dumps({"matches": entries}, separators=(",", ":"), ensure_ascii=False)
+
+
+def read_matches(plant: Plant, text: str) -> dict[Pair, float]:
+    entries = parse(text)["matches"]
+    if not isinstance(entries, list):
+        raise NetworkError('"matches" must be a list of [hot, cold, area in m2].')
+    return {
+        read_pair(plant, entry, f"match {i}", (3,)): float(entry[2]) for i, entry in enumerate(entries, 1)
+    }
+
+
+def matching_balances(model: IntervalModel, matching: Matching) -> list[Balance]:
+    sites = zip(model.plant.sites, model.ways, matching.loads, strict=True)
+    return [balance(site, ways.hot, ways.cold, loads) for site, ways, loads in sites]
+
+
+def matching_outputs(model: IntervalModel, matching: Matching) -> dict[str, float]:
+    bought = [
+        (pair, Purchase(area, model.existing(pair), model.price(pair, area)))
+        for pair, area in matching.areas.items()
+    ]
+    gaps = [ways.gap[loads > 0] for ways, loads in zip(model.ways, matching.loads, strict=True)]
+    approach = float(np.concatenate(gaps).min(initial=widest_gap(model.plant)))
+    return summarise(model.plant, bought, matching_balances(model, matching), 0, approach)
+
+
+class MatchingOptions(Case):
+    points: int = given(
+        7, "weights on capital to solve for; 1 for the least annual cost alone", at_least=1, at_most=200
+    )
+    gap: float = given(1e-3, "share by which a cost may exceed the optimum", at_least=1e-6, below=1)
+    nodes: int = given(5000, "branch-and-bound nodes after which a solve gives what it has", at_least=1)
+
+
+class MatchingSearch(Search):
+    Options = MatchingOptions
+    summary = "the interval MILP on HiGHS; it gives matches and areas, not a flowsheet"
+    budgeted = False
+
+    def __init__(self, job: Job) -> None:
+        super().__init__(job)
+        self.found: list[str] = []
+        others = np.geomspace(WEIGHT_RANGE**-0.5, WEIGHT_RANGE, job.options.points)
+        self.weights = [1.0, *np.delete(others, np.argmin(np.abs(np.log(others)))).tolist()]
+
+    def step(self, budget: int) -> bool:
+        if self.evaluations >= len(self.weights):
+            return False
+        job, weight = self.job, self.weights[self.evaluations]
+        job.notice(NO_FLOWSHEET)
+        job.status(f"capital weighted by {weight:.2g}")
+        model, options = IntervalModel(job.plant), job.options
+        matching = model.design(weight, options.gap, options.nodes, job.seconds_left(), job.stopping)
+        if job.stopping():
+            return True  # a resumed run solves this one again
+        self.repeatable = self.repeatable and job.seconds_left() > 0
+        if matching:
+            self.found.append(write_matches(job.plant, matching.areas))
+            job.record(job.rate(pd.DataFrame({"network": self.found[-1:]})))
+            gap = 100 * min(matching.gap, 1.0)
+            self.facts["largest_gap_percent"] = max(gap, float(self.facts.get("largest_gap_percent", 0.0)))
+            if matching.gap > options.gap:
+                job.notice(
+                    "A solve stopped before it had proved its optimum. Raise search.nodes to go on longer."
+                )
+        self.evaluations += 1
+        return True
+
+    def finish(self, budget: int) -> pd.DataFrame:
+        return self.job.rate(pd.DataFrame({"network": list(dict.fromkeys(self.found)) or [""]}))
+
+    def state(self) -> Mapping[str, NDArray[Any]]:
+        return {"found": np.array(self.found, dtype=str)}
+
+    def restore(self, state: Mapping[str, NDArray[Any]]) -> None:
+        self.found = state["found"].tolist()
+
+    def fraction_done(self, budget: int) -> float:
+        return self.evaluations / len(self.weights)

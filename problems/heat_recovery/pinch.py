@@ -1,0 +1,73 @@
+"""Composite curves and the least utility that any network needs (Linnhoff and Flower 1978)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from moodesign.kernels.heat_recovery.exhaust import COLDEST, HEAT, STEP
+from moodesign.kernels.heat_recovery.records import Floats, Record, Records, Site
+
+WET_STEP = 0.1  # K between the samples of a condensing stream
+
+
+class Targets(NamedTuple):
+    heating: float  # W
+    cooling: float  # W; streams that may be discharged need none
+    pinch: float | None  # K, on the hot side
+    approach: float  # K
+    shifted: Floats  # K, falling: the grand composite curve
+    cascade: Floats  # W
+
+
+def exchanged_above(site: Site, node: Record, T: Floats, inclusive: bool) -> Floats:
+    """[W] of a stream's duty that lies above each temperature."""
+    low, high = sorted((node.supply, node.target))
+    if low == high:
+        return np.where(high + 1e-9 >= T if inclusive else high - 1e-9 > T, node.duty, 0.0)
+    if node.air_flow > 0:
+        T = T.clip(low, high)
+        held = np.interp(T, COLDEST + STEP * np.arange(len(site.air)), site.air[:, HEAT])
+        wet = node.dry_duty + node.air_flow * (node.dew_heat - held)
+        return np.where(node.dew <= T, (T - high) / node.slope, wet)
+    return np.asarray(node.duty * (high - T.clip(low, high)) / (high - low))
+
+
+def corners(nodes: Records) -> Floats:
+    """[K] every temperature at which the composite curve of these streams bends."""
+    wet = [np.arange(node.dew, node.target, -WET_STEP) for node in nodes if node.air_flow > 0]
+    return np.concatenate([nodes["supply"], nodes["target"], *wet])
+
+
+def heat_above(site: Site, nodes: Records, T: Floats) -> Floats:
+    """[W] twice for each temperature: without, then with, what boils or condenses just there."""
+    heat = np.zeros((len(T), 2))
+    for node in nodes:
+        heat[:, 0] += (above := exchanged_above(site, node, T, False))
+        heat[:, 1] += exchanged_above(site, node, T, True) if node.supply == node.target else above
+    return heat.ravel()
+
+
+def composite(site: Site, hot: bool) -> tuple[Floats, Floats]:
+    """(K, W from the hot end) of all hot or all cold streams."""
+    nodes = site.nodes[: site.streams]
+    nodes = nodes[nodes["hot"] == hot]
+    T = np.unique(corners(nodes))[::-1]
+    return T.repeat(2), heat_above(site, nodes, T)
+
+
+def targets(site: Site) -> Targets:
+    """At the smallest approach that any pair of streams may have, so that they bound every network."""
+    nodes, matches = site.nodes[: site.streams], site.matches[: site.streams, : site.streams]
+    hot, cold = nodes[nodes["hot"]], nodes[~nodes["hot"]]
+    pairs = matches["approach"][np.ix_(nodes["hot"], ~nodes["hot"])]
+    approach = float(pairs.min() if pairs.size else matches["approach"].min())
+    T = np.unique(np.concatenate([corners(hot), corners(cold) + approach]))[::-1]
+    demand = heat_above(site, cold, T - approach)
+    surplus = heat_above(site, hot, T) - demand
+    heating = max(0.0, -float(surplus.min()))
+    bound = heat_above(site, hot[~hot["soft"]], T) - demand
+    cooling = float(bound[-1] - bound.min())
+    tolerance = 1e-9 * float(nodes["duty"].sum())
+    pinched = heating > tolerance and surplus[-1] + heating > tolerance
+    pinch = float(T[np.argmin(surplus) // 2]) if pinched else None
+    return Targets(heating, cooling, pinch, approach, (T - approach / 2).repeat(2), surplus + heating)

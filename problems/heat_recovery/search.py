@@ -1,0 +1,238 @@
+"""A memetic NSGA-II over networks.
+
+Two groups share one population of offspring. Lineages seek the least annual cost, each on its own so that
+they stay unlike, and start afresh when they stall. The NSGA-II population spreads along the study's
+objectives; each member carries genes that say what its local search gives weight to.
+"""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from moodesign.authoring import Case, Job, Search, given
+from moodesign.kernels.heat_recovery.records import Aim
+from moodesign.kernels.search.sorting import rank_and_crowd
+from moodesign.problems.heat_recovery.flowsheet import NetworkError, parse, read
+from moodesign.problems.heat_recovery.intervals import rough_matches
+from moodesign.problems.heat_recovery.offspring import PART, Child, Task, breed
+from moodesign.problems.heat_recovery.plant import Plant
+
+LINEAGES = 6
+BATCH = 16
+PATIENCE = 2  # generations for each stream that a lineage may go without a gain
+# Each gene, from 0 to 1, is at work only if the study has an objective or a limit on one of its outputs.
+GENES = (
+    (
+        "capital_cost",
+        "annual_capital_cost",
+        "utility_cost",
+        "recovered_kW",
+        "hot_utility_kW",
+        "cold_utility_kW",
+    ),
+    ("area_m2", "recovery_area_m2", "smallest_approach_K"),
+    ("units", "splits"),
+    ("hot_utility_kW", "recovered_kW"),
+    ("cold_utility_kW",),
+    ("worst_annual_cost", "cvar_annual_cost"),
+)
+CAPITAL_WEIGHTS = (0.04, 30.0)
+OTHER_WEIGHTS = (0.01, 10.0)
+NEUTRAL = [math.log(CAPITAL_WEIGHTS[0]) / math.log(CAPITAL_WEIGHTS[0] / CAPITAL_WEIGHTS[1])] + [0.0] * 5
+# A token charge, as a share of the annual cost, without which units that cost nothing would multiply.
+UNIT_NUISANCE = 2e-5
+
+
+class Member(NamedTuple):
+    network: str
+    outputs: dict[str, float]
+    genes: list[float]
+    stalled: int = 0  # generations since it last gained
+
+
+class NetworkOptions(Case):
+    pop_size: int = given(80, "networks kept along the front", at_least=4, at_most=2000)
+    milp_start: bool = given(False, "start one lineage from the matches of the interval model")
+
+
+class NetworkSearch(Search):
+    Options = NetworkOptions
+    summary = "NSGA-II over stage-free networks; each offspring is annealed, then its loads are optimised"
+
+    def __init__(self, job: Job) -> None:
+        super().__init__(job)
+        self.plant: Plant = job.plant
+        self.lineages: list[Member] = []
+        self.population: list[Member] = []  # best first: the cheapest, then by rank and crowding
+        named = {goal.name for goal in (*job.problem.objectives, *job.problem.constraints)}
+        self.active = [bool(named.intersection(outputs)) for outputs in GENES]
+        caps = [limit.limit for limit in job.problem.constraints if limit.name == "units" and limit.sign > 0]
+        self.most_units = float(min(caps, default=math.inf))
+        self.starts = [job.problem.variable("network").default]
+        if job.start is not None:
+            self.starts += [text for text in job.start["network"] if self._is_network(text)]
+
+    def step(self, budget: int) -> bool:
+        if self.evaluations + BATCH > budget:
+            return False
+        self._generation(BATCH)
+        return True
+
+    def finish(self, budget: int) -> pd.DataFrame:
+        if 0 < budget - self.evaluations < BATCH:
+            self._generation(budget - self.evaluations)
+        texts = [member.network for member in self.population] or self.starts[:1]
+        return self.job.rate(pd.DataFrame({"network": texts}))
+
+    def state(self) -> Mapping[str, NDArray[Any]]:
+        return {"members": np.frombuffer(json.dumps([self.lineages, self.population]).encode(), np.uint8)}
+
+    def restore(self, state: Mapping[str, NDArray[Any]]) -> None:
+        groups = json.loads(state["members"].tobytes())
+        self.lineages, self.population = ([Member(*member) for member in group] for group in groups)
+
+    def _is_network(self, text: str) -> bool:
+        try:
+            read(self.plant, text)
+        except NetworkError as error:
+            self.job.notice(f"A starting network was left out: {error}")
+            return False
+        return True
+
+    def _generation(self, size: int) -> None:
+        generation = self.evaluations // BATCH
+        random = np.random.default_rng((self.job.seed, generation))
+        if not self.population:
+            self._found()
+        # The lineages get two offspring each once the front has had time to form.
+        own = LINEAGES * (1 if generation < 12 or generation % 4 == 0 else 2)
+        genes = [NEUTRAL] * own
+        tasks = [self._lineage_task(slot, generation, random) for slot in range(own)]
+        for slot in range(own, BATCH):
+            task, mutated = self._front_task((self.job.seed, generation, slot), random)
+            tasks.append(task)
+            genes.append(mutated)
+        children = list(self.job.map(breed, tasks[:size]))
+        self.job.record(pd.DataFrame([{"network": child.network, **child.outputs} for child in children]))
+        self.evaluations += len(children)
+        self.facts["moves"] = int(self.facts.get("moves", 0)) + sum(child.moves for child in children)
+        members = [Member(child.network, child.outputs, g) for child, g in zip(children, genes, strict=False)]
+        self._inherit(members[:own])
+        self._survive(self.population + members)
+        self.job.status(f"cheapest {self.population[0].outputs['annual_cost']:,.0f} a year")
+
+    def _found(self) -> None:
+        """The population starts as the given networks and the one of utilities alone."""
+        texts = [text for text in dict.fromkeys([*self.starts, ""]) if "matches" not in parse(text)]
+        tasks = [Task("polish", (self.job.seed, i), text, self.plant.aim) for i, text in enumerate(texts)]
+        founders: list[Child] = list(self.job.map(breed, tasks))
+        self._survive([Member(child.network, child.outputs, NEUTRAL) for child in founders])
+        self.lineages = [self.population[0]._replace(stalled=-1 if i else 0) for i in range(LINEAGES)]
+        if len(texts) == 1:
+            self.lineages[0] = self.lineages[-1]
+
+    def _lineage_task(self, slot: int, generation: int, random: np.random.Generator) -> Task:
+        keys, aim = (self.job.seed, generation, slot), self._aim(NEUTRAL)
+        parent = self.lineages[slot % LINEAGES]
+        effort = min(2.0, 0.6 + generation / 60)
+        if parent.stalled < 0:
+            only = rough_matches(self.plant) if self.job.options.milp_start and keys[1:] == (0, 1) else None
+            return Task("whole", keys, "", aim, effort, only=only)
+        draw, kind = random.random(), self._local_kind()
+        if self.plant.varies and draw < 0.5:
+            return Task("polish", keys, parent.network, aim)
+        if draw > 0.7 and self.plant.streams > PART[0]:
+            mates = [member for member in (*self.lineages, self.population[0]) if member is not parent]
+            return Task(
+                "graft", keys, parent.network, aim, effort, mates[random.integers(len(mates))].network
+            )
+        return Task(kind, keys, parent.network, aim, effort)
+
+    def _local_kind(self) -> Literal["part", "whole"]:
+        return "part" if self.plant.streams > PART[0] else "whole"
+
+    def _front_task(self, keys: tuple[int, ...], random: np.random.Generator) -> tuple[Task, list[float]]:
+        # The population is in order, so the lower of two draws wins a binary tournament.
+        parent = self.population[random.integers(len(self.population), size=2).min()]
+        genes = np.array(parent.genes) + random.normal(0.0, 0.1, len(GENES))
+        genes = np.where(
+            random.random(len(GENES)) < (0.8 if keys[1] < 4 else 0.15), random.random(len(GENES)), genes
+        )
+        mutated = np.where(self.active, genes.clip(0.0, 1.0), NEUTRAL).tolist()
+        kind = "polish" if random.random() < 0.3 and keys[1] > 0 else self._local_kind()
+        return Task(kind, keys, parent.network, self._aim(mutated), 0.6, caution=mutated[5]), mutated
+
+    def _aim(self, genes: Sequence[float]) -> Aim:
+        """Weights are relative to the cheapest network so far, which sets their scale."""
+        figures = self.population[0].outputs
+        capital = self.plant.annual_factor
+        if genes[0] != NEUTRAL[0]:
+            capital *= _between(CAPITAL_WEIGHTS, genes[0])
+        area, unit, heating, cooling = (_between(OTHER_WEIGHTS, gene) if gene else 0.0 for gene in genes[1:5])
+        money = figures["annual_capital_cost"] + abs(figures["utility_cost"]) or 1.0
+        duty = float(self.plant.nominal.nodes["duty"].sum())
+        return Aim(
+            capital,
+            area * money / (figures["area_m2"] or 1.0),
+            (UNIT_NUISANCE + unit / self.plant.streams) * money,
+            10.0 * heating * money / duty,
+            10.0 * cooling * money / duty,
+            self.most_units,
+            10.0 * money,
+        )
+
+    def _violation(self, member: Member) -> float:
+        if member.outputs["failure"]:
+            return 1e300
+        limits = self.job.problem.constraints
+        return float(sum(max(0.0, limit.violation(member.outputs[limit.name])) for limit in limits))
+
+    def _standing(self, member: Member) -> tuple[float, float]:
+        return self._violation(member), member.outputs["annual_cost"]
+
+    def _inherit(self, children: Sequence[Member]) -> None:
+        for i, parent in enumerate(self.lineages):
+            heir = min(children[i::LINEAGES], key=self._standing, default=parent)
+            (violation, cost), (old_violation, old_cost) = self._standing(heir), self._standing(parent)
+            if parent.stalled < 0 or (violation, cost + 1e-5 * abs(cost)) < (old_violation, old_cost):
+                self.lineages[i] = heir
+            else:
+                self.lineages[i] = min(parent, heir, key=self._standing)._replace(stalled=parent.stalled + 1)
+        order = sorted(range(LINEAGES), key=lambda i: self._standing(self.lineages[i]))
+        for place, i in enumerate(order[1:], 1):
+            member, better = self.lineages[i], self.lineages[order[place - 1]]
+            twin = math.isclose(member.outputs["annual_cost"], better.outputs["annual_cost"], rel_tol=1e-7)
+            if twin or member.stalled > PATIENCE * self.plant.streams:
+                self.lineages[i] = member._replace(stalled=-1)
+
+    def _survive(self, members: Sequence[Member]) -> None:
+        objectives = self.job.problem.objectives
+        distinct: dict[tuple[str, ...], Member] = {}
+        for member in sorted(members, key=self._standing):
+            key = (
+                *(f"{member.outputs[goal.name]:.4e}" for goal in objectives),
+                f"{self._violation(member):.4e}",
+            )
+            distinct.setdefault(key, member)
+        kept = list(distinct.values())
+        while True:
+            scores = np.array(
+                [[goal.sign * member.outputs[goal.name] for goal in objectives] for member in kept]
+            )
+            rank, crowding = rank_and_crowd(scores, np.array([self._violation(m) for m in kept]), len(kept))
+            rank[0] = -1
+            kept = [kept[i] for i in np.lexsort((-crowding, rank))]
+            if len(kept) <= self.job.options.pop_size:
+                break
+            # One at a time: two close neighbours would otherwise both go, and leave a gap.
+            kept.pop()
+        self.population = kept
+
+
+def _between(bounds: tuple[float, float], gene: float) -> float:
+    return float(bounds[0] * (bounds[1] / bounds[0]) ** gene)

@@ -1,0 +1,181 @@
+"""The tables and drawings of one network, and of a whole study."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from moodesign import Problem
+from moodesign.authoring import Drawing, Sheet, SheetTable
+from moodesign.kernels.constants import ZERO_C
+from moodesign.kernels.heat_recovery.rating import temperature
+from moodesign.kernels.heat_recovery.records import Network, Site
+from moodesign.problems.heat_recovery import curves, grid_diagram, price_map
+from moodesign.problems.heat_recovery.flowsheet import Flowsheet, parse, read
+from moodesign.problems.heat_recovery.intervals import IntervalModel
+from moodesign.problems.heat_recovery.matching import NO_FLOWSHEET, matching_balances, read_matches
+from moodesign.problems.heat_recovery.operation import Operation, operate
+from moodesign.problems.heat_recovery.outputs import Balance, approaches, balances
+from moodesign.problems.heat_recovery.pinch import targets
+from moodesign.problems.heat_recovery.plant import Plant
+
+CHECKED = "Separate code has checked the balances, targets, approaches, areas and costs of this network."
+
+
+def design_sheet(problem: Problem, plant: Plant, row: Mapping[str, Any]) -> Sheet:
+    text = row["network"] if isinstance(row["network"], str) else ""
+    if "matches" in parse(text):
+        return _matches_sheet(plant, text)
+    operation = operate(plant, read(plant, text))
+    usual = max(range(len(plant.sites)), key=plant.weights.__getitem__)
+    site, net = plant.sites[usual], operation.runs[usual].net
+    where = f" ({plant.points[usual].name})" if plant.varies else ""
+    tables = {
+        "exchangers": SheetTable(f"Exchangers{where}", _exchangers(plant, operation, usual)),
+        "streams": SheetTable(f"Streams{where}", _streams(plant, site, net, _numbers(operation))),
+    }
+    if plant.varies:
+        tables["periods"] = _periods(plant, balances(plant, operation))
+        loads = {
+            f"unit_{number}_kW": [run.net.units["load"][key] / 1e3 for run in operation.runs]
+            for key, number in _numbers(operation).items()
+        }
+        tables["duties"] = SheetTable(
+            "Duties", pd.DataFrame({"period": [p.name for p in plant.points], **loads})
+        )
+    diagram = grid_diagram.GridDiagram(plant, operation.flowsheet, site, net, _numbers(operation))
+    return Sheet(
+        tables,
+        {
+            "grid": Drawing(
+                f"Grid diagram{where}: temperatures in °C, duties in kW", diagram.draw, diagram.size
+            )
+        },
+        notes=[CHECKED],
+    )
+
+
+def _numbers(operation: Operation) -> dict[int, int]:
+    return {key: number for number, key in enumerate(sorted(operation.flowsheet.units), 1)}
+
+
+def _exchangers(plant: Plant, operation: Operation, index: int) -> pd.DataFrame:
+    site, net = plant.sites[index], operation.runs[index].net
+    running, gaps = Flowsheet.from_arrays(net), approaches(site, net.units)
+    fractions = {
+        (key, stream): fraction
+        for stream in range(plant.streams)
+        for group in running.groups(stream)
+        for fraction, keys in group
+        for key in keys
+    }
+    rows = []
+    for key, number in _numbers(operation).items():
+        unit, bought, rated = operation.flowsheet.units[key], operation.purchases[key], net.units[key]
+        on = running.units.get(key, ())[:2] == unit[:2]
+        row = {"unit": number, "hot": plant.names[unit.hot], "cold": plant.names[unit.cold]}
+        row |= {"duty_kW": rated.load / 1e3 if on else 0.0, "area_m2": bought.area}
+        for end in ("hot_in", "hot_out", "cold_in", "cold_out"):
+            row[f"{end}_C"] = rated[end] - ZERO_C if on else None
+        row["approach_K"] = gaps[key] if on else None
+        row |= {
+            f"{side}_fraction": fractions.get((key, getattr(unit, side)), 1.0) if on else 0.0
+            for side in ("hot", "cold")
+        }
+        if operation.flowsheet.installed or plant.varies or site.sizes.size or len(site.existing):
+            row["needed_area_m2"] = rated.area if on else 0.0
+        if len(site.existing):
+            row["existing_area_m2"] = bought.reused
+        rows.append(row | {"capital_cost": bought.price})
+    return pd.DataFrame(rows)
+
+
+def _streams(plant: Plant, site: Site, net: Network, numbers: dict[int, int]) -> pd.DataFrame:
+    sheet, rows = Flowsheet.from_arrays(net).real(plant), []
+    for stream, node in enumerate(site.nodes[: plant.streams]):
+        steps = [
+            " | ".join(
+                f"{f:.1%}: " + " > ".join(str(numbers[key]) for key in keys) for f, keys in group
+            ).join("()")
+            if len(group) > 1
+            else str(numbers[group[0][1][0]])
+            for group in sheet.groups(stream)
+        ]
+        exchanged = float(node.duty) - sheet.left_over(site, stream)
+        rows.append(
+            {
+                "stream": plant.names[stream],
+                "supply_C": node.supply - ZERO_C,
+                "outlet_C": temperature(site.air, node, exchanged) - ZERO_C,
+                "target_C": node.target - ZERO_C,
+                "exchanged_kW": exchanged / 1e3,
+                "path": " > ".join(steps),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def _periods(plant: Plant, points: list[Balance]) -> SheetTable:
+    rows = [
+        {
+            "period": point.name,
+            "share": point.weight,
+            "recovered_kW": own.recovered / 1e3,
+            "hot_utility_kW": own.heating / 1e3,
+            "cold_utility_kW": own.cooling / 1e3,
+            "discharged_kW": own.discharged / 1e3,
+            "utility_cost": own.bill,
+        }
+        for point, own in zip(plant.points, points, strict=True)
+    ]
+    return SheetTable("Periods (utility cost as if each lasted all year)", pd.DataFrame(rows))
+
+
+def _matches_sheet(plant: Plant, text: str) -> Sheet:
+    model = IntervalModel(plant)
+    matching = model.operate(read_matches(plant, text))
+    rows = [
+        {
+            "hot": plant.names[pair[0]],
+            "cold": plant.names[pair[1]],
+            "duty_kW": sum(
+                weight * loads[own].sum() / 1e3
+                for weight, loads, own in zip(
+                    plant.weights, matching.loads, model.members.get(pair, ()), strict=False
+                )
+            ),
+            "area_m2": area,
+            "capital_cost": model.price(pair, area),
+        }
+        for pair, area in matching.areas.items()
+    ]
+    tables = {"matches": SheetTable("Matches", pd.DataFrame(rows))}
+    if plant.varies:
+        tables["periods"] = _periods(plant, matching_balances(model, matching))
+    return Sheet(tables, notes=[NO_FLOWSHEET])
+
+
+def overview(problem: Problem, plant: Plant, front: pd.DataFrame) -> Sheet:
+    named = {"nominal": plant.nominal} | {
+        point.name: site for point, site in zip(plant.points, plant.sites, strict=True)
+    }
+    rows = [
+        {
+            "period": name,
+            "approach_K": least.approach,
+            "least_hot_utility_kW": least.heating / 1e3,
+            "least_cold_utility_kW": least.cooling / 1e3,
+            "pinch_hot_side_C": least.pinch and least.pinch - ZERO_C,
+        }
+        for name, least in zip(named, map(targets, named.values()), strict=True)
+    ]
+    tables = {"pinch": SheetTable("Pinch targets", pd.DataFrame(rows))}
+    drawings = {
+        "composite_curves": Drawing("Pinch analysis", partial(curves.draw, plant.nominal), (10.0, 4.5))
+    }
+    if len(front) and len(best := price_map.best_structures(plant, front)) > 1:
+        tables["price_map"] = SheetTable("The cheapest structure as energy prices change", best)
+        draw = partial(price_map.draw, best, plant.annual_factor)
+        drawings["price_map"] = Drawing("The cheapest structure on the front", draw, (8.5, 5.0))
+    return Sheet(tables, drawings)

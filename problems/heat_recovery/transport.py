@@ -1,0 +1,103 @@
+"""Streams cut into temperature intervals, and the area that heat needs to pass from one to another."""
+
+import math
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from moodesign.kernels.constants import ZERO_C
+from moodesign.kernels.correlations.exchanger import log_mean
+from moodesign.kernels.heat_recovery.exhaust import heat_flux, saturated
+from moodesign.kernels.heat_recovery.records import Floats, Integers, Record, Site
+from moodesign.kernels.properties.moist_air import CP_LIQUID, enthalpy
+from moodesign.problems.heat_recovery.plant import Plant
+
+AUTOMATIC_INTERVALS = 30
+
+
+class Transport(NamedTuple):
+    """The ways for heat to go at one site. A utility or a virtual node has the interval -1."""
+
+    heat: Floats  # W of each interval of each stream
+    hot: Integers
+    cold: Integers
+    source: Integers  # interval
+    sink: Integers
+    area: Floats  # m2 for each W
+    gap: Floats  # K
+
+
+def grid(plant: Plant) -> Floats:
+    """[K], rising."""
+    if plant.borders:
+        return np.unique(plant.borders)
+    nodes = plant.nominal.nodes[: plant.streams]
+    ends = np.concatenate([nodes["supply"], nodes["target"], nodes["dew"][nodes["air_flow"] > 0]])
+    borders = np.unique(ends.round(6)).tolist()
+    while 1 < len(borders) <= AUTOMATIC_INTERVALS:
+        widest = int(np.argmax(np.diff(borders)))
+        borders.insert(widest + 1, 0.5 * (borders[widest] + borders[widest + 1]))
+    return np.array(borders)
+
+
+def cut(site: Site, node: Record, borders: Floats) -> list[tuple[float, float, float]]:
+    """(upper K, lower K, W) of a stream's intervals, hottest first."""
+    low, high = sorted((float(node.supply), float(node.target)))
+    edges = [high, *borders[(borders > low + 1e-6) & (borders < high - 1e-6)][::-1].tolist(), low]
+    pieces = []
+    for upper, lower in pairwise(edges):
+        heat = node.duty * (upper - lower) / (high - low) if high > low else node.duty
+        if node.air_flow > 0:
+            # Condensate leaves at the interval's lower temperature.
+            w = [node.humidity if node.dew <= T else saturated(site.air, T)[0] for T in (upper, lower)]
+            drop = enthalpy(upper, w[0], node.cp_dry, node.cp_vapour) - enthalpy(
+                lower, w[1], node.cp_dry, node.cp_vapour
+            )
+            heat = node.air_flow * (drop - (w[0] - w[1]) * CP_LIQUID * (lower - ZERO_C))
+        pieces.append((upper, lower, float(heat)))
+    return pieces if node.duty else []
+
+
+def transport(plant: Plant, site: Site) -> Transport:
+    borders, nodes = grid(plant), site.nodes
+    heats: list[float] = []
+    pieces: list[list[tuple[int, float, float]]] = []
+    for node in nodes[: plant.streams]:
+        own = cut(site, node, borders)
+        pieces.append([(len(heats) + i, upper, lower) for i, (upper, lower, _) in enumerate(own)])
+        heats += [heat for _, _, heat in own]
+    ways = []
+    for stream in range(plant.streams):
+        for index, _, _ in pieces[stream]:
+            ends = (index, -1) if nodes[stream].hot else (-1, index)
+            ways.append((*plant.pair(stream, plant.remainder(stream)), *ends, 0.0, math.inf))
+    real = plant.first_virtual
+    for h, c in np.argwhere(site.matches["allowed"][:real, :real]).tolist():
+        hot, cold, approach = nodes[h], nodes[c], site.matches[h, c].approach - 1e-9
+        if max(h, c) < plant.streams:
+            facing = [(a, b) for a in pieces[h] for b in pieces[c] if a[2] >= b[1] - 1e-6]
+        elif h < plant.streams:
+            facing = [(piece, _opposite(cold, hot, piece)) for piece in pieces[h]]
+        else:
+            facing = [(_opposite(hot, cold, piece), piece) for piece in pieces[c]]
+        for (i, hot_upper, hot_lower), (j, cold_upper, cold_lower) in facing:
+            gaps = hot_upper - cold_upper, hot_lower - cold_lower
+            if min(gaps) >= approach:
+                U = hot.film * cold.film / (hot.film + cold.film)
+                if hot.air_flow > 0:
+                    T_hot, T_cold = 0.5 * (hot_upper + hot_lower), 0.5 * (cold_upper + cold_lower)
+                    U = heat_flux(site.air, hot, T_hot, T_cold, cold.film) / (T_hot - T_cold)
+                ways.append((h, c, i, j, 1.0 / (U * log_mean(*gaps)), min(gaps)))
+    table = np.array(ways).reshape(-1, 6)
+    hot_nodes, cold_nodes, source, sink = table[:, :4].astype(np.int64).T
+    return Transport(np.array(heats), hot_nodes, cold_nodes, source, sink, table[:, 4], table[:, 5])
+
+
+def _opposite(utility: Record, stream: Record, piece: tuple[int, float, float]) -> tuple[int, float, float]:
+    """The utility's temperatures across from an interval, as if it served the whole stream in counterflow."""
+    if stream.supply == stream.target:
+        return -1, max(utility.supply, utility.target), min(utility.supply, utility.target)
+    ratio = (utility.supply - utility.target) / (stream.target - stream.supply)
+    upper, lower = (float(utility.target + ratio * (T - stream.supply)) for T in piece[1:])
+    return -1, upper, lower
