@@ -1,53 +1,142 @@
-"""The picture of a front."""
+"""The picture of a front, or of several."""
 
 from __future__ import annotations
 
 import itertools
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+import pandas as pd
+
+from moodesign._analysis.choosing import landmarks
 from moodesign._declare.sheet import Drawing
 from moodesign._report.style import COLOURS, MARKERS
 from moodesign._report.text import label, number
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
     from moodesign._run.result import Result
 
+LOG_RATIO = 30.0  # an axis whose ends differ by this factor is logarithmic
+MOST_IN_LEGEND = 24
+LONGEST_LEGEND_TEXT = 48
+
+Groups = Sequence[tuple[str, pd.DataFrame]]
+
+
+def spans_decades(values: pd.Series) -> bool:
+    return bool(len(values) and values.min() > 0 and values.max() >= LOG_RATIO * values.min())
+
+
+def designs_text(count: int) -> str:
+    return f"{count:,} design{'s' * (count != 1)}"
+
 
 def front_drawing(result: Result) -> Drawing:
-    """A panel for each pair of objectives, coloured by the problem's main choice."""
-    record, front = result._record, result.front
-    columns = {column["name"]: column for column in record.get("columns", ())}
+    """A panel for each pair of objectives, coloured by the problem's main choice, with the knee marked."""
+    problem, front = result._record["problem"], result.front
+    by = problem["colour_by"] if problem["colour_by"] in front else ""
+    groups = [(number(value), rows) for value, rows in front.groupby(by)] if by else [("", front)]
+    marks = landmarks(front, result.objectives)
+
+    def mark(axes: Axes, horizontal: str, vertical: str) -> None:
+        for row in front[front["id"].isin(marks)].to_dict("records"):
+            point, text = (row[horizontal], row[vertical]), f"{row['id']}"
+            text = f"knee: {text}" if "knee" in marks[row["id"]] else text
+            axes.plot(*point, "o", ms=11, mfc="none", mec="black", mew=1.1)
+            axes.annotate(text, point, xytext=(8, 7), textcoords="offset points", fontsize="small")
+
+    noun = "other sample" if result._record["kind"] == "screening" else "other"
+    title = f"{problem['name']}: {designs_text(len(front))} that no {noun} beats"
+    if front.empty:
+        title = problem["name"]
+    return groups_drawing(title, result, groups, _label(result, by) if by else None, mark)
+
+
+def fronts_drawing(results: Mapping[str, Result]) -> Drawing:
+    """Fronts with the same objectives in one plot, each under its key."""
+    first = next(iter(results.values()))
+    groups = [(name + " (no design)" * r.front.empty, r.front) for name, r in results.items()]
+    problems = dict.fromkeys(result._record["problem"]["name"] for result in results.values())
+    return groups_drawing(f"{', '.join(problems)}: fronts compared", first, groups, "")
+
+
+def _label(result: Result, name: str) -> str:
+    return label(next((c for c in result._record.get("columns", ()) if c["name"] == name), {"name": name}))
+
+
+def groups_drawing(
+    title: str,
+    result: Result,
+    groups: Groups,
+    legend: str | None,
+    mark: Callable[[Axes, str, str], None] | None = None,
+) -> Drawing:
+    """Groups of designs on the objectives of `result`. `legend` is the legend's title, or None for none."""
     names = list(result.objectives)
-    pairs = list(itertools.combinations(names, 2)) or [(names[0], "id")]
+    # With one objective each group is one design, so the groups stand side by side.
+    pairs = list(itertools.combinations(names, 2)) or [(names[0], "")]
     across = min(len(pairs), 3)
     down = -(-len(pairs) // across)
-    by = record["problem"]["colour_by"]
+    count = sum(len(rows) for _, rows in groups)
+    size = 40 if count <= 60 else 18 if count <= 1500 else 9
 
     def draw(figure: Figure) -> None:
-        if front.empty:
-            figure.text(0.5, 0.5, "No design is feasible.", ha="center")
+        if not count:
+            text = "No design is feasible." if result.status == "finished" else "The run has not finished."
+            figure.text(0.5, 0.5, text, ha="center")
             return
-        groups: Any = front.groupby(by, sort=True) if by else [("", front)]
         for k, (vertical, horizontal) in enumerate(pairs, 1):
-            axes = figure.add_subplot(down, across, k)
-            handles = [
-                axes.scatter(
-                    rows[horizontal], rows[vertical], s=16 if len(front) > 60 else 36, color=c, marker=m, lw=0
-                )
-                for (_, rows), c, m in zip(
-                    groups, itertools.cycle(COLOURS), itertools.cycle(MARKERS), strict=False
-                )
-            ]
-            axes.set(xlabel=label(columns[horizontal]), ylabel=label(columns[vertical]))
-            for axis in (axes.xaxis, axes.yaxis):
-                axis.set_major_formatter(lambda value, _: number(float(value)))
-        if by:
-            texts = [number(value) for value, _ in groups]
+            axes, handles = figure.add_subplot(down, across, k), []
+            for j, (_, rows) in enumerate(groups):
+                x = rows[horizontal] if horizontal else [j] * len(rows)
+                look: dict[str, Any] = {
+                    "color": COLOURS[j % len(COLOURS)],
+                    "marker": MARKERS[j % len(MARKERS)],
+                }
+                handles.append(axes.scatter(x, rows[vertical], s=size, lw=0, **look))
+            axes.margins(0.07)
+            _scale(axes, "y", _label(result, vertical), pd.concat([rows[vertical] for _, rows in groups]))
+            if not horizontal:
+                axes.set_xticks([])
+                continue
+            _scale(axes, "x", _label(result, horizontal), pd.concat([rows[horizontal] for _, rows in groups]))
+            if mark:
+                mark(axes, horizontal, vertical)
+        if legend is not None:
+            texts = [_shortened(text) for text, _ in groups[:MOST_IN_LEGEND]]
+            more = f"\n(first {len(texts)} of {len(groups)})" if len(groups) > len(texts) else ""
             figure.legend(
-                handles, texts, title=label(columns[by]), loc="outside right center", markerscale=1.5
+                handles[: len(texts)],
+                texts,
+                title=legend + more,
+                loc="outside right center",
+                markerscale=(50 / size) ** 0.5,
+                fontsize="small" if len(texts) > 12 else None,
             )
 
-    title = f"{record['problem']['name']}: {len(front):,} design{'s' * (len(front) != 1)} that no other beats"
-    return Drawing(title, draw, (3.5 + 4.0 * across, 0.7 + 4.0 * down))
+    widest = max((len(_shortened(text)) for text, _ in groups), default=0)
+    return Drawing(title, draw, (3.0 + 4.0 * across + 0.07 * widest, 1.0 + 4.0 * down))
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= LONGEST_LEGEND_TEXT else "..." + text[3 - LONGEST_LEGEND_TEXT :]
+
+
+def _scale(axes: Axes, which: str, text: str, values: pd.Series) -> None:
+    from matplotlib import ticker
+
+    axis = axes.xaxis if which == "x" else axes.yaxis
+    if spans_decades(values):
+        axes.set(**{f"{which}scale": "log"})
+        between = (1.0, 2.0, 5.0) if values.max() < 2000 * values.min() else (1.0,)
+        axis.set_major_locator(ticker.LogLocator(subs=between))
+        axis.set_minor_formatter(ticker.NullFormatter())
+        text += ", log scale"
+    else:
+        is_long = which == "x" and values.abs().max() >= 1e6
+        axis.set_major_locator(ticker.MaxNLocator(4 if is_long else 7, steps=[1, 2, 2.5, 5, 10]))
+    axis.set_major_formatter(lambda value, _: f"{value + 0.0:,.11g}")
+    axis.set_label_text(text)

@@ -1,0 +1,1 @@
+"""Screening a design space, and deciding from a front."""
