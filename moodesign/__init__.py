@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from moodesign._run.design import Design as Design
     from moodesign._run.result import Result as Result
     from moodesign._run.result import load as load
+    from moodesign._run.sweep import sweep as sweep
     from moodesign._search.nsga2 import NSGA2 as NSGA2
     from moodesign.kernels import kernel as kernel
 
@@ -36,6 +37,7 @@ _HOMES = {
     "_run.api": ("optimize", "rate", "resume"),
     "_run.design": ("Design",),
     "_run.result": ("Result", "load"),
+    "_run.sweep": ("sweep",),
     "_search.nsga2": ("NSGA2",),
     "kernels": ("kernel",),
 }

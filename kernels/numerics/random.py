@@ -16,7 +16,7 @@ RandomState: TypeAlias = NDArray[np.uint64]
 
 def seed_state(*keys: int) -> RandomState:
     """An independent stream for each tuple of keys, such as (seed, task index)."""
-    return np.random.SeedSequence(keys).generate_state(1, np.uint64)
+    return np.random.SeedSequence(keys).generate_state(1, np.uint64).astype(np.uint64)
 
 
 @kernel

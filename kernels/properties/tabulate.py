@@ -55,7 +55,8 @@ def _build_fluid_table(name: str) -> Floats:
     fluid.update(CoolProp.QT_INPUTS, 0.0, T_min + 0.5)
     p_min, p_max = max(fluid.p(), LOWEST_PRESSURE), HIGHEST_REDUCED_PRESSURE * p_critical
     pole = 1.01 * p_critical
-    u = np.linspace(*(math.log(p / (pole - p)) for p in (p_min, p_max)), layout.PRESSURE_CELLS + 1)
+    u_min, u_max = (math.log(p / (pole - p)) for p in (p_min, p_max))
+    u = np.linspace(u_min, u_max, layout.PRESSURE_CELLS + 1)
     v = layout.V_MIN + layout.V_SPAN * np.linspace(0.0, 1.0, layout.TEMPERATURE_CELLS + 1)
     depths = v[1:] ** 2 - layout.CROWDING
 

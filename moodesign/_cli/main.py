@@ -1,6 +1,7 @@
 """The `moodesign` command: its subcommands, and how errors become exit statuses."""
 
 import os
+import signal
 import sys
 import threading
 from collections.abc import Sequence
@@ -10,6 +11,8 @@ import typer
 
 from moodesign import __version__
 from moodesign._cli import options, studies
+from moodesign._cli.sweep import sweep
+from moodesign._cli.validate import validate
 from moodesign._cli.weather import weather
 from moodesign._errors import InputError, RunError
 
@@ -17,7 +20,16 @@ app = typer.Typer(
     add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
 )
 app.command("list")(studies.list_problems)
-for command in (studies.new, studies.run, studies.resume, studies.rate, studies.show, weather):
+for command in (
+    studies.new,
+    studies.run,
+    studies.resume,
+    studies.rate,
+    studies.show,
+    sweep,
+    validate,
+    weather,
+):
     app.command()(command)
 
 
@@ -72,6 +84,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a console that lacks a degree sign is no failure
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # a batch system's time limit is a Ctrl-C
     status = run_command(sys.argv[1:])
     if status == options.INTERRUPTED and threading.active_count() > 1:
         sys.stdout.flush()

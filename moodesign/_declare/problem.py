@@ -138,7 +138,7 @@ class Problem:
 
     def replace_variable(self, name: str, **changes: Any) -> Problem:
         """A copy in which one variable has other fields, such as `high=20`."""
-        changed = dataclasses.replace(self.variable(name), **changes)
+        changed: Variable = dataclasses.replace(self.variable(name), **changes)
         return self.replace(
             design=[changed if variable.name == name else variable for variable in self.design],
             operating=[changed if variable.name == name else variable for variable in self.operating],

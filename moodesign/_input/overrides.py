@@ -117,7 +117,8 @@ def _listed(variable: Variable, entry: Any, default: Any) -> Choice:
     kept = {field.name: getattr(variable, field.name) for field in dataclasses.fields(variable)}
     kept = {key: value for key, value in kept.items() if key not in ("low", "high")}
     try:
-        return Choice(**kept | {"values": values, "default": default})
+        kept.update(values=values, default=default)
+        return Choice(**kept)
     except InputError as error:
         raise _RefusedError(*error.faults[0][1:]) from None
 
@@ -155,7 +156,7 @@ def _limits(problem: Problem, entries: Mapping[str, Any], faults: list[Fault]) -
     for name, entry in entries.items():
         try:
             if entry is False:
-                known = [item.name for item in (*problem.constraints, *problem.outputs)]
+                known = [item.name for item in problem.constraints] + [item.name for item in problem.outputs]
                 if name not in known:
                     raise _RefusedError("there is no such limit to drop.", suggest(name, known))
                 entry = {"min": False, "max": False}

@@ -31,7 +31,7 @@ def read_start(source: Any, problem: Problem, folder: Path) -> list[dict[str, An
             source = read_table(InputFile.read(path), layout, path.name).frame
     source = getattr(source, "front", source)
     if isinstance(source, list | tuple) and all(isinstance(row, dict) for row in source):
-        known = [item.name for item in (*problem.variables, *problem.outputs, *problem.objectives)]
+        known = [item.name for item in problem.variables] + [item.name for item in problem.outputs]
         unknown = {key for row in source for key in row if key not in known}
         # Rows copied from a front carry its outputs too, so only near misses are mistakes.
         if faults := [

@@ -22,7 +22,7 @@ def render(drawing: Drawing, kind: str = "png") -> bytes:
     from matplotlib.figure import Figure
 
     style: Any = {
-        "axes.prop_cycle": matplotlib.rcsetup.cycler("color", COLOURS),
+        "axes.prop_cycle": f"cycler('color', {list(COLOURS)})",
         "axes.spines.top": False,
         "axes.spines.right": False,
         "axes.grid": True,

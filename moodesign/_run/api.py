@@ -123,25 +123,37 @@ def open_job(study: Study, spread: Spread, progress: Progress) -> Iterator[RunJo
 def run_study(
     draft: Draft, out: str | os.PathLike[str] | None, force: bool, spread: Spread, shown: bool | None
 ) -> Result:
-    folder = None if out is None else RunFolder(out)
     with Progress(shown) as progress:
         study = resolve(draft)
-        if folder:
+        return start_run(
+            study, new_record(study), None if out is None else RunFolder(out), force, spread, progress
+        )
+
+
+def start_run(
+    study: Study,
+    record: dict[str, Any],
+    folder: RunFolder | None,
+    force: bool,
+    spread: Spread,
+    progress: Progress,
+) -> Result:
+    if folder:
+        folder.check_free(force)
+    with open_job(study, spread, progress) as job:
+        driver = Driver(study, job)
+        if "probe" in vars(job):
+            record["model"]["probe"] = {
+                "design": job.probe.design,
+                "outputs": finite_outputs(job.probe.outputs),
+            }
+        if folder is None:
+            return driver.run(record, None)
+        with folder.locked():
             folder.check_free(force)
-        with open_job(study, spread, progress) as job:
-            driver, record = Driver(study, job), new_record(study)
-            if "probe" in vars(job):
-                record["model"]["probe"] = {
-                    "design": job.probe.design,
-                    "outputs": finite_outputs(job.probe.outputs),
-                }
-            if folder is None:
-                return driver.run(record, None)
-            with folder.locked():
-                folder.check_free(force)
-                folder.clear()
-                store_inputs(folder, study)
-                return driver.run(record, folder)
+            folder.clear()
+            store_inputs(folder, study)
+            return driver.run(record, folder)
 
 
 def resume(

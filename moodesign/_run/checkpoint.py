@@ -36,7 +36,7 @@ def save_checkpoint(folder: RunFolder, checkpoint: Checkpoint) -> None:
 
 def load_checkpoint(folder: RunFolder, notice: Callable[[str], None]) -> Checkpoint | None:
     """The newest checkpoint that is whole, with the evaluations that it counts on."""
-    damaged = []
+    damaged: list[Path] = []
     for path in _files(folder):
         try:
             with np.load(io.BytesIO(path.read_bytes()), allow_pickle=False) as archive:

@@ -59,7 +59,7 @@ class Kit:
 def _rate_chunk(kit: Kit, task: tuple[Floats, Floats | None, bool]) -> tuple[Ratings, float]:
     rows, front, operate = task
     began = working_time()
-    rows = np.require(rows, requirements="CW")
+    rows = np.require(rows, requirements=["C", "W"])
     return kit.operate(rows, front) if operate else kit.rater.rate(rows), working_time() - began
 
 

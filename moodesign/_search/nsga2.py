@@ -35,6 +35,8 @@ class NSGA2(Algorithm):  # type: ignore[misc]
     among all that were evaluated. `pop`, `opt` and `off` are built when read; `arrays()` is cheaper.
     """
 
+    is_initialized: bool
+
     def __init__(
         self,
         pop_size: int = 100,

@@ -45,7 +45,7 @@ def polish(
 
     found = [front.rows]
     for k in range(len(objectives)):
-        end = improve(pick(front, F[:, k].argmin(keepdims=True)), k, False, budget // len(objectives))
+        end = improve(pick(front, F.argmin(axis=0)[k : k + 1]), k, False, budget // len(objectives))
         found.append(end.rows)
         budget -= end.calls
     count = budget // (TYPICAL_ITERATIONS * (len(box) + 1))
