@@ -22,7 +22,7 @@ from moodesign.kernels.steam_generator.balance import solve_balance
 from moodesign.kernels.steam_generator.catalogue import FIELDS, list_coils, list_evaporators
 from moodesign.kernels.steam_generator.train import settle_drum
 from moodesign.problems.steam_generator.makeup import PART_VARIABLES, goal_faults, goals_of
-from moodesign.problems.steam_generator.merge import Criterion, Options, best_designs, unbeaten, unite
+from moodesign.problems.steam_generator.merge import Criterion, Shortlist, best_designs
 from moodesign.problems.steam_generator.plant import operating_point
 
 if TYPE_CHECKING:
@@ -39,9 +39,9 @@ class ExactOptions(Case):
 
 
 class Task(NamedTuple):
-    """One tube diameter, with the superheaters that share one drum pressure."""
+    """Values of the variables that all parts share, and the superheaters that give one drum pressure."""
 
-    tube_od_mm: float
+    common: dict[str, float]
     superheaters: Floats
 
 
@@ -53,36 +53,43 @@ class Exact(Search):
     def __init__(self, job: Job) -> None:
         super().__init__(job)
         problem, process = job.problem, job.plant.process
-        self._names = [variable.name for variable in problem.design]
-        self._operating = {variable.name: variable.default for variable in problem.operating}
+        self._variables = {variable.name: variable for variable in problem.variables}
         absent = {"hot_reheater": process.reheat_share == 0.0, "cold_reheater": not process.cold_reheater}
         self._stages = [[part for part in stage if not absent.get(part)] for stage in STAGES]
         parts = list(itertools.chain(*self._stages))
         self._goals = goals_of(problem, parts)
+        self._joint = [goal for goal in self._goals if not goal.separable]
         axes = {part: [self._values(name) for name in PART_VARIABLES[part]] for part in parts}
         if faults := [*goal_faults(self._goals), *_size_faults(axes)]:
-            raise InputError(faults, "the exact method")
+            raise InputError(faults, "the study")
 
         self._grids = {
             part: np.stack(np.meshgrid(*values, indexing="ij"), axis=-1).reshape(-1, len(values))
             for part, values in axes.items()
         }
+        own = {name for part in parts for name in PART_VARIABLES[part]}
+        shared = {name: self._values(name).tolist() for name in self._variables if name not in own}
+        commons = [dict(zip(shared, row, strict=True)) for row in itertools.product(*shared.values())]
         superheaters = self._grids["superheater"]
         groups = np.split(superheaters, len(superheaters) if process.coupled else 1)
-        diameters = problem.variable("tube_od_mm", Choice).values
-        self._tasks = [Task(float(od), group) for od in diameters for group in groups]
+        self._tasks = [Task(common, group) for common in commons for group in groups]
         self._done = 0
-        self._front = Options(np.empty((0, len(self._names))), np.empty((0, len(problem.objectives))))
-        self.facts["designs_covered"] = float(len(diameters) * math.prod(map(len, self._grids.values())))
-        self.facts["exchangers_sized"] = 0
+        self._front = self._empty(len(problem.objectives))
+        self.facts["designs_covered"] = float(len(commons) * math.prod(map(len, self._grids.values())))
+
+    def _empty(self, objectives: int) -> Shortlist:
+        return Shortlist(np.empty((0, len(self._variables))), np.empty((0, objectives)))
 
     def _values(self, name: str) -> Floats:
-        variable = self.job.problem.variable(name)
+        variable = self._variables[name]
+        if isinstance(variable, Choice):
+            return np.array(variable.values, dtype=float)
         if isinstance(variable, Integer):
             return np.arange(variable.low, variable.high + 1.0)
-        assert isinstance(variable, Real)
-        steps = np.arange(variable.low, variable.high - 1e-9, self.job.options.riser_step_mm)
-        return np.append(steps, variable.high)
+        if isinstance(variable, Real) and name == "riser_od_mm":
+            steps = np.arange(variable.low, variable.high - 1e-9, self.job.options.riser_step_mm)
+            return np.append(steps, variable.high)
+        return np.array([variable.default], dtype=float)
 
     def step(self, budget: int) -> bool:
         if self._done == len(self._tasks):
@@ -91,7 +98,7 @@ class Exact(Search):
             self._say_what_is_held()
         count = COUPLED_TASKS_PER_STEP if self.job.plant.process.coupled else 1
         tasks = self._tasks[self._done : self._done + count]
-        self.job.status(f"{tasks[0].tube_od_mm:g} mm tubes")
+        self.job.status(f"{tasks[0].common['tube_od_mm']:g} mm tubes")
         known = {genes.tobytes() for genes in self._front.genes}
         for task in tasks:
             self._solve(task)
@@ -103,36 +110,30 @@ class Exact(Search):
         return True
 
     def _say_what_is_held(self) -> None:
-        problem = self.job.problem
-        if held := [f"{v.name} = {v.default:g}" for v in problem.operating if v.low < v.high]:
+        if held := [f"{v.name} = {v.default:g}" for v in self.job.problem.operating if v.low < v.high]:
             self.job.notice(f"The exact method holds the operating variables at {', '.join(held)}.")
-        if len(self._values("riser_od_mm")) > 1:
+        if isinstance(risers := self._variables["riser_od_mm"], Real) and risers.low < risers.high:
             step = self.job.options.riser_step_mm
             self.job.notice(
                 f"The exact method tries riser diameters {step:g} mm apart (search.riser_step_mm)."
             )
 
     def _solve(self, task: Task) -> None:
-        shared = [goal for goal in self._goals if not goal.separable]
         lists = {}
         for part, options, violation in self._size(task):
             lists[part] = options.take(violation == 0.0)
             if not len(lists[part].scores):
                 return
-        if lists:
-            stages = [[lists[part] for part in stage] for stage in self._stages]
-            found = best_designs(stages, [goal.criterion for goal in shared], self._front.scores)
-            both = unite([self._front, Options(found.genes, found.scores[:, : self._front.scores.shape[1]])])
-            self._front = both.take(unbeaten(both.scores))
+        stages = [[lists[part] for part in stage] for stage in self._stages]
+        self._front = best_designs(stages, [goal.criterion for goal in self._joint], self._front)
 
-    def _size(self, task: Task) -> Iterator[tuple[str, Options, Floats]]:
+    def _size(self, task: Task) -> Iterator[tuple[str, Shortlist, Floats]]:
         """Each part's options, superheater first, and how far each breaks the limits of that part alone."""
-        plant, point, od = self.job.plant, operating_point(self._operating), 1e-3 * task.tube_od_mm
+        plant, point, od = self.job.plant, operating_point(task.common), 1e-3 * task.common["tube_od_mm"]
         p = settle_drum(plant, point, od, *map(float, task.superheaters[0]))
         balance = solve_balance(plant.water, plant.htf, plant.process, point, p)
         nominal = solve_balance(plant.water, plant.htf, plant.process, plant.nominal, p)
-        common = self._operating | {
-            "tube_od_mm": task.tube_od_mm,
+        common = task.common | {
             "steam_kg_s": balance.evaporator.m_water,
             "htf_kg_s": balance.evaporator.m_htf,
             "htf_return_C": balance.T_htf_return - ZERO_C,
@@ -147,63 +148,57 @@ class Exact(Search):
                 sized = list_evaporators(plant, service, od, grid, indices)
             else:
                 sized = list_coils(plant, service, p, od, grid, indices)
-            self.facts["exchangers_sized"] = int(self.facts["exchangers_sized"]) + len(grid)
             columns = common | dict(zip((*PART_VARIABLES[part], *fields), (*grid.T, *sized.T), strict=True))
 
-            genes = np.zeros((len(grid), len(self._names)))
-            for name in (*PART_VARIABLES[part], *(["tube_od_mm"] if part == "superheater" else [])):
-                genes[:, self._names.index(name)] = columns[name]
+            genes = np.zeros((len(grid), len(self._variables)))
+            for k, name in enumerate(self._variables):
+                if name in PART_VARIABLES[part] or (part == "superheater" and name in task.common):
+                    genes[:, k] = columns[name]
             scores, violation = [], np.where(np.isfinite(sized).all(axis=1), 0.0, np.inf)
             for goal in self._goals:
                 score = np.broadcast_to(goal.score(part, columns), len(grid))
                 if not goal.separable:
                     scores.append(score)
                 elif part in goal.parts:
-                    violation += goal.violation(score)
-            yield part, Options(genes, np.column_stack(scores)), violation
+                    violation += np.nan_to_num(goal.violation(score), nan=np.inf)
+            yield part, Shortlist(genes, np.column_stack(scores)), violation
 
     def finish(self, budget: int) -> pd.DataFrame:
         return self._rate(self._front.genes if len(self._front.genes) else self._nearest())
 
     def _nearest(self) -> Floats:
         """For each tube diameter, the design with the least summed violation."""
-        designs = [np.array([self.job.problem.variable(name).default for name in self._names], dtype=float)]
-        for _, tasks in itertools.groupby(self._tasks, key=lambda task: task.tube_od_mm):
-            task = min(tasks, key=lambda task: np.nan_to_num(next(self._size(task))[2], nan=np.inf).min())
-            shared = [goal for goal in self._goals if not goal.separable]
-            limited = [k for k, goal in enumerate(shared) if not goal.criterion.objective]
-            lists = {
-                part: Options(x.genes, np.column_stack([miss, x.scores[:, limited]])).take(np.isfinite(miss))
-                for part, x, miss in self._size(task)
-            }
-            criteria = [Criterion(np.add, np.add, objective=True)]
-            criteria += [shared[k].criterion._replace(ceiling=np.inf, objective=True) for k in limited]
+        limited = [k for k, goal in enumerate(self._joint) if goal.criterion.ceiling < np.inf]
+        criteria = [Criterion(np.add, np.add)]
+        criteria += [self._joint[k].criterion._replace(ceiling=np.inf) for k in limited]
+
+        def summed_violation(scores: Floats) -> Floats:
+            misses = [self._joint[k].violation(scores[:, 1 + i]) for i, k in enumerate(limited)]
+            return np.sum([scores[:, 0], *misses], axis=0)[:, None]
+
+        designs = [np.array([variable.default for variable in self._variables.values()], dtype=float)]
+        for _, tasks in itertools.groupby(self._tasks, key=lambda task: task.common):
+            task = min(tasks, key=lambda task: next(self._size(task))[2].min())
+            lists = {}
+            for part, options, miss in self._size(task):
+                scores = np.column_stack([miss, options.scores[:, limited]])
+                lists[part] = Shortlist(options.genes, scores).take(np.isfinite(miss))
             stages = [[lists[part] for part in stage] for stage in self._stages]
-            found = best_designs(stages, criteria, np.empty((0, len(criteria))))
-            if len(found.genes):
-                misses = [shared[k].violation(found.scores[:, 1 + i]) for i, k in enumerate(limited)]
-                designs.append(found.genes[np.argmin(sum(misses, found.scores[:, 0]))])
+            found = best_designs(stages, criteria, self._empty(1), summed_violation)
+            designs += list(found.genes)
         return np.array(designs)
 
     def _rate(self, genes: Floats) -> pd.DataFrame:
         import pandas as pd
 
-        problem, designs = self.job.problem, pd.DataFrame(genes, columns=self._names)
-        present = {name for part in self._grids for name in PART_VARIABLES[part]}
-        for variable in problem.design:
-            if isinstance(variable, Choice):
-                designs[variable.name] = designs[variable.name].astype(type(variable.default))
-            elif variable.name not in present:
-                designs[variable.name] = variable.default
-            elif isinstance(variable, Integer):
-                designs[variable.name] = designs[variable.name].astype(int)
-        return self.job.rate(designs.assign(**self._operating))
+        kinds = {name: type(variable.default) for name, variable in self._variables.items()}
+        return self.job.rate(pd.DataFrame(genes, columns=list(kinds)).astype(kinds))
 
     def state(self) -> Mapping[str, NDArray[Any]]:
         return {"done": np.array(self._done), "genes": self._front.genes, "scores": self._front.scores}
 
     def restore(self, state: Mapping[str, NDArray[Any]]) -> None:
-        self._done, self._front = int(state["done"]), Options(state["genes"], state["scores"])
+        self._done, self._front = int(state["done"]), Shortlist(state["genes"], state["scores"])
 
     def fraction_done(self, budget: int) -> float:
         return self._done / len(self._tasks)

@@ -103,7 +103,7 @@ def _reheat_faults(case: SteamCase) -> Iterator[Fault]:
 
 def _balance_faults(case: SteamCase) -> Iterator[Fault]:
     balance = balance_at(case, nominal_operation(case))
-    if any(math.isnan(service.T_htf_out) for service in balance[:-1]):  # type: ignore[attr-defined]
+    if any(math.isnan(service.T_htf_out) for service in balance[:-1]):
         coldest = liquid.liquid_table(case.htf, case.htf_bar * BAR)[liquid.T_MIN] - ZERO_C
         what = f"the oil would leave colder than {coldest:.1f} C, where the data of {case.htf} begin."
         yield Fault("case.htf", what, "Choose another fluid, or raise feedwater_C.")

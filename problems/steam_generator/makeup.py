@@ -48,7 +48,7 @@ _MAKEUP = {
     **{path: Makeup("htf_dp", [*pair, "evaporator"], 1 / BAR) for path, pair in HTF_PATHS.items()},
     **{name: Makeup(name, [part]) for part, names in PART_VARIABLES.items() for name in names},
 }
-_MIRRORED = {np.add: np.add, np.maximum: np.minimum, np.minimum: np.maximum}
+_MIRRORED: dict[np.ufunc, np.ufunc] = {np.add: np.add, np.maximum: np.minimum, np.minimum: np.maximum}
 
 
 class Goal(NamedTuple):

@@ -1,7 +1,8 @@
-"""Joins lists of options into the best whole designs, dropping at each stage what can no longer win.
+"""Joins lists of options into the best whole designs, by branch and bound.
 
 Each criterion of a whole design is a sum, a maximum or a minimum of its parts' values. All three are
-monotone, so a partial design that another matches or beats in every criterion is never needed.
+monotone. So an option that another matches in every criterion is never needed, and the least values in
+groups of options bound every design that can be built from those groups.
 """
 
 import functools
@@ -11,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from moodesign.kernels import Bools, Floats, Ints
+from moodesign.kernels.steam_generator.dominance import matched
 
-PAIRS_AT_ONCE = 500_000
+ROWS_AT_ONCE = 200_000
 
 
 class Criterion(NamedTuple):
@@ -24,18 +26,18 @@ class Criterion(NamedTuple):
     objective: bool = False
 
 
-class Options(NamedTuple):
+class Shortlist(NamedTuple):
     """A row for each: the values of its variables, with 0 for those of other parts, and its criteria."""
 
     genes: Floats
     scores: Floats
 
-    def take(self, rows: Ints | Bools) -> "Options":
-        return Options(self.genes[rows], self.scores[rows])
+    def take(self, rows: Ints | Bools) -> "Shortlist":
+        return Shortlist(self.genes[rows], self.scores[rows])
 
 
-def unite(lists: Sequence[Options]) -> Options:
-    return Options(np.vstack([x.genes for x in lists]), np.vstack([x.scores for x in lists]))
+def unite(lists: Sequence[Shortlist]) -> Shortlist:
+    return Shortlist(np.vstack([x.genes for x in lists]), np.vstack([x.scores for x in lists]))
 
 
 def unbeaten(scores: Floats) -> Ints:
@@ -50,67 +52,94 @@ def unbeaten(scores: Floats) -> Ints:
     return np.flatnonzero(moocore.is_nondominated(varying, keep_weakly=False))
 
 
+class Tree(NamedTuple):
+    """Options halved again and again by their widest criterion, in the layout that `matched` reads."""
+
+    ideals: Floats
+    examples: Ints  # one option under each node
+
+
 def best_designs(
-    stages: Sequence[Sequence[Options]], criteria: Sequence[Criterion], rivals: Floats
-) -> Options:
-    """The whole designs within the ceilings that are unbeaten in the objectives, which must come first.
+    stages: Sequence[Sequence[Shortlist]],
+    criteria: Sequence[Criterion],
+    front: Shortlist,
+    objectives_of: Callable[[Floats], Floats] | None = None,
+) -> Shortlist:
+    """Adds to a front the whole designs that belong on it. A stage is one exchanger, or two in parallel.
 
-    A stage is one exchanger, or two in parallel. `rivals` holds the objectives of designs found before;
-    what they beat may be left out.
+    A front's scores are its objectives: the first criteria, unless a monotone `objectives_of` gives them.
     """
+    lists = [_stage(stage, [criterion.in_parallel for criterion in criteria]) for stage in stages]
+    if not all(len(options.scores) for options in lists):
+        return front
     ceilings = np.array([criterion.ceiling for criterion in criteria])
-    in_parallel, in_series = [c.in_parallel for c in criteria], [c.in_series for c in criteria]
-    objectives = sum(criterion.objective for criterion in criteria)
-    rivals = rivals[np.argsort(rivals[:, 0])]
+    objectives = objectives_of or (lambda scores: scores[:, : front.scores.shape[1]])
+    extent = sum(np.ptp(options.scores, axis=0) for options in lists)
+    trees, rivals = [_tree(options.scores, extent) for options in lists], _tree(front.scores)
 
-    def promising(scores: Floats, still_to_come: Sequence[Options]) -> Bools:
-        for stage in still_to_come:
-            scores = _combine(scores, stage.scores.min(axis=0, keepdims=True), in_series)
-        keep: Bools = (scores <= ceilings).all(axis=1)
-        if objectives == 2 and len(rivals):
-            nearest = np.searchsorted(rivals[:, 0], scores[:, 0], side="right") - 1
-            keep &= (nearest < 0) | (scores[:, 1] < rivals[nearest, 1])
-        return keep
+    def total(parts: Sequence[Floats]) -> Floats:
+        rules = (criterion.in_series for criterion in criteria)
+        return np.column_stack([functools.reduce(f, (x[:, k] for x in parts)) for k, f in enumerate(rules)])
 
-    joined = []
-    for stage in stages:
-        first, *beside = (options.take(unbeaten(options.scores)) for options in stage)
-        joined.append(_join(first, beside[0], in_parallel, None, len(criteria)) if beside else first)
-    for k, options in enumerate(joined):
-        if not all(len(x.scores) for x in joined):
-            return options.take(np.arange(0))
-        joined[k] = options.take(promising(options.scores, joined[:k] + joined[k + 1 :]))
+    def promising(scores: Floats) -> Ints:
+        within = np.flatnonzero((scores <= ceilings).all(axis=1))
+        return within[~matched(np.ascontiguousarray(objectives(scores[within])), rivals.ideals)]
 
-    whole = joined[0]
-    for k in range(1, len(joined)):
-        later = joined[k + 1 :]
-        if not all(len(x.scores) for x in (whole, *joined[k:])):
-            return whole.take(np.arange(0))
-        keep = functools.partial(promising, still_to_come=later)
-        whole = _join(whole, joined[k], in_series, keep, len(criteria) if later else objectives)
-    return whole
+    # Each row names one node in every tree. All rows of one array are at the same depths.
+    pending = [np.ones((1, len(trees)), dtype=np.int64)]
+    while pending:
+        nodes = pending.pop()
+        nodes = nodes[promising(total([tree.ideals[k] for tree, k in zip(trees, nodes.T, strict=True)]))]
+        if not len(nodes):
+            continue
+        picks = [tree.examples[k] for tree, k in zip(trees, nodes.T, strict=True)]
+        scores = total([options.scores[rows] for options, rows in zip(lists, picks, strict=True)])
+        if len(new := promising(scores)):
+            genes = np.sum([x.genes[rows[new]] for x, rows in zip(lists, picks, strict=True)], axis=0)
+            front = _pruned(unite([front, Shortlist(genes, objectives(scores[new]))]))
+            rivals = _tree(front.scores)
 
-
-def _combine(left: Floats, right: Floats, rules: Sequence[np.ufunc]) -> Floats:
-    """The criteria of every pair, with the right index running fastest."""
-    return np.array([rule.outer(left[:, k], right[:, k]).ravel() for k, rule in enumerate(rules)]).T
+        sizes = [len(tree.ideals) >> int(k).bit_length() for tree, k in zip(trees, nodes[0], strict=True)]
+        if max(sizes) > 1:
+            split, halves = int(np.argmax(sizes)), np.repeat(nodes, 2, axis=0)
+            halves[:, split] = 2 * halves[:, split] + np.arange(len(halves)) % 2
+            pending += np.array_split(halves, 1 + len(halves) // ROWS_AT_ONCE)
+    return front
 
 
-def _join(
-    left: Options,
-    right: Options,
-    rules: Sequence[np.ufunc],
-    keep: Callable[[Floats], Bools] | None,
-    compared: int,
-) -> Options:
-    found = left.take(np.arange(0))
-    width = len(right.scores)
-    height = max(1, PAIRS_AT_ONCE // max(1, width))
-    for start in range(0, len(left.scores), height):
-        scores = _combine(left.scores[start : start + height], right.scores, rules)
-        pairs = np.flatnonzero(keep(scores)) if keep else np.arange(len(scores))
-        pairs = pairs[unbeaten(scores[pairs, :compared])]
-        genes = left.genes[start + pairs // width] + right.genes[pairs % width]
-        found = unite([found, Options(genes, scores[pairs])])
-        found = found.take(unbeaten(found.scores[:, :compared]))
+def _pruned(options: Shortlist) -> Shortlist:
+    return options.take(unbeaten(options.scores))
+
+
+def _stage(parts: Sequence[Shortlist], rules: Sequence[np.ufunc]) -> Shortlist:
+    left, *others = map(_pruned, parts)
+    if not others:
+        return left
+    (right,), found = others, left.take(np.arange(0))
+    pairs = len(left.scores) * len(right.scores)
+    for start in range(0, pairs, ROWS_AT_ONCE):
+        i, j = np.divmod(np.arange(start, min(pairs, start + ROWS_AT_ONCE)), len(right.scores))
+        scores = np.column_stack([f(left.scores[i, k], right.scores[j, k]) for k, f in enumerate(rules)])
+        found = _pruned(unite([found, Shortlist(left.genes[i] + right.genes[j], scores)]))
     return found
+
+
+def _tree(scores: Floats, extent: Floats | None = None) -> Tree:
+    """Filled up to a power of two with NaN, which sorts last and passes no comparison."""
+    depth, width = max(0, len(scores) - 1).bit_length(), scores.shape[1]
+    leaves = np.full((2**depth, width), np.nan)
+    leaves[: len(scores)] = scores
+    order = np.arange(len(leaves))
+    for level in range(depth):
+        groups = leaves[order].reshape(2**level, -1, width)
+        spread = np.nan_to_num(np.fmax.reduce(groups, axis=1) - np.fmin.reduce(groups, axis=1))
+        extent = spread[0] if extent is None else extent
+        widest = np.argmax(spread / np.where(extent > 0.0, extent, 1.0), axis=1)
+        ranks = np.argsort(groups[np.arange(len(groups)), :, widest], axis=1, kind="stable")
+        order = np.take_along_axis(order.reshape(ranks.shape), ranks, axis=1).ravel()
+    ideals, examples = np.vstack([leaves, leaves[order]]), np.concatenate([order, order])
+    for level in reversed(range(depth)):
+        first, end = 2**level, 2 ** (level + 1)
+        ideals[first:end] = np.fmin(ideals[end : 2 * end : 2], ideals[end + 1 : 2 * end : 2])
+        examples[first:end] = examples[end : 2 * end : 2]
+    return Tree(ideals, examples)

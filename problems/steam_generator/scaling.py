@@ -136,7 +136,7 @@ def _adapt_design(problem: Problem, flows: Flows) -> Problem:
 
 
 def _rescale(problem: Problem, name: str, low: float, high: float, default: float) -> Problem:
-    least, most = problem.variable(name).valid or (1, math.inf)
+    least, most = problem.variable(name, Integer).valid or (1, math.inf)
     low, high, default = (int(min(max(round(count), least), most)) for count in (low, high, default))
     return problem.replace_variable(name, low=min(low, default), high=max(high, default), default=default)
 
@@ -191,7 +191,7 @@ def prepare(problem: Problem) -> Prepared:
 def _rise_at_defaults(problem: Problem) -> float:
     """Rounded up, and the worst over the drum pressures that a coupled study may meet."""
     case: SteamCase = problem.case
-    values = {variable.name: variable.default for variable in problem.operating}
+    values = {variable.name: variable.default for variable in problem.variables}
     nominal, p_live = plants.nominal_operation(case), case.live_steam_bar * BAR
     pressures = [None] if case.drum_pressure == "frozen" else [p_live, p_live + COUPLED_REACH]
     rises = [

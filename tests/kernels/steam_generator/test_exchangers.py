@@ -91,7 +91,7 @@ def test_two_drums_are_two_evaporators_of_half_the_duty(sized):
 
 def test_fouling_adds_its_resistance(sized):
     clean, fouled = sized().exchangers, sized({"htf_fouling_m2K_W": 2e-4}).exchangers
-    assert 1 / fouled["economizer"].U - 1 / clean["economizer"].U == pytest.approx(2e-4)
+    assert pytest.approx(2e-4) == 1 / fouled["economizer"].U - 1 / clean["economizer"].U
     assert fouled["evaporator"].area > 1.5 * clean["evaporator"].area
 
 
