@@ -1,0 +1,1 @@
+"""Cycles that turn waste heat into power, warmer heat or cold."""

@@ -1,0 +1,121 @@
+"""What every cycle takes and gives, per kg of working fluid, so that one sizing and one rating serve all.
+
+A cycle is a kernel `(settings, table, parts, part_load) -> Cycle`, where `settings` is its own vector of
+temperatures and the like, and `table` holds its fluid.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from moodesign.kernels import Floats, kernel
+
+# What lies on the other side of an exchanger. The first three index `Site.streams`.
+SOURCE, SINK, LOAD, INNER, UNUSED = range(5)
+EXCHANGERS = 5
+
+# Columns of `Cycle.states`. FRACTION is of ammonia or salt, and FLOW is per kg of working fluid.
+TEMPERATURE, PRESSURE, ENTHALPY, ENTROPY, QUALITY, FRACTION, FLOW = range(7)
+STATE_COLUMNS = 7
+
+# Entries of `Cycle.gauges`: the figures that limits apply to, at the design point and away from it.
+GAUGES = 14
+(
+    P_HIGH,
+    P_LOW,
+    PRESSURE_RATIO,
+    TURBINE_QUALITY,
+    VOLUME_RATIO,
+    CRITICAL_MARGIN,
+    VAPOUR_SHARE,
+    T_PEAK,
+    DISCHARGE_SUPERHEAT,
+    LIFT,
+    WEAK_FRACTION,
+    STRONG_FRACTION,
+    CIRCULATION,
+    CRYSTALLIZATION_MARGIN,
+) = range(GAUGES)
+
+# Why a design cannot be rated.
+RATED, OUT_OF_RANGE, WRONG_ORDER, NO_SWING, NO_SEPARATION, CROSSING, NO_POWER = range(7)
+
+
+class Parts(NamedTuple):
+    """Isentropic efficiencies, and film resistances [m2 K/W] of the working fluid."""
+
+    turbine: float
+    pump: float
+    compressor: float
+    liquid: float
+    two_phase: float
+    vapour: float
+    solution: float
+    water: float  # boiling or condensing in an absorption machine
+    heating: bool  # the load is heated, not chilled
+
+
+class PartLoad(NamedTuple):
+    """How a turbine or compressor runs away from its design point."""
+
+    efficiency_share: float  # what part load leaves of its efficiency
+    design_drop: float  # the isentropic drop [J/kg] that suits the turbine's speed; 0 at the design point
+
+
+AS_DESIGNED = PartLoad(1.0, 0.0)
+ALL_THE_FLOW = (1.0, 1.0, 1.0, 1.0, 1.0)
+
+
+class Cycle(NamedTuple):
+    failure: int
+    states: Floats
+    gauges: Floats
+    roles: tuple[int, int, int, int, int]
+    paths: tuple[Floats, Floats, Floats, Floats, Floats]  # the fluid's curve; a profile if the role is INNER
+    pressures: tuple[float, float, float, float, float]
+    wetting: tuple[float, float, float, float, float]  # the flow that sets each film, per kg of working fluid
+    turbine_work: float
+    pump_work: float
+    compressor_work: float
+    balanced_work: float  # the net work given off, as far as the states account for it
+    ideal_drop: float
+    passage: float  # proportional to the size of the nozzles, compressor inlet or solution pump that it fills
+
+
+@kernel
+def failed(failure: int) -> Cycle:
+    none = np.empty((0, 4))
+    roles, paths = (UNUSED, UNUSED, UNUSED, UNUSED, UNUSED), (none, none, none, none, none)
+    pressures = (0.0, 0.0, 0.0, 0.0, 0.0)
+    return Cycle(
+        failure, none, np.zeros(GAUGES), roles, paths, pressures, ALL_THE_FLOW, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
+    )
+
+
+@kernel
+def pressure_gauges(p_high: float, p_low: float) -> Floats:
+    gauges = np.zeros(GAUGES)
+    gauges[P_HIGH], gauges[P_LOW], gauges[PRESSURE_RATIO] = p_high, p_low, p_high / p_low
+    return gauges
+
+
+@kernel
+def state_table(rows: tuple[tuple[float, ...], ...]) -> Floats:
+    states = np.empty((len(rows), STATE_COLUMNS))
+    for row in range(len(rows)):
+        for column in range(STATE_COLUMNS):
+            states[row, column] = rows[row][column]
+    return states
+
+
+@kernel
+def turbine_efficiency(parts: Parts, part_load: PartLoad, ideal_drop: float) -> float:
+    """At fixed speed it follows the parabola of an impulse stage in blade speed over jet speed."""
+    speed_ratio = (part_load.design_drop / ideal_drop) ** 0.5 if part_load.design_drop > 0.0 else 1.0
+    return float(parts.turbine * part_load.efficiency_share * max(0.0, speed_ratio * (2.0 - speed_ratio)))
+
+
+@kernel
+def nozzle_passage(p_high: float, p_low: float, density: float) -> float:
+    """Stodola's ellipse."""
+    return float((p_high * density * (1.0 - (p_low / p_high) ** 2)) ** -0.5)

@@ -1,0 +1,202 @@
+"""The inputs that the four problems share, and the form in which their models get them."""
+
+from collections.abc import Iterator
+from typing import Annotated, NamedTuple
+
+from moodesign import InputError
+from moodesign.authoring import Case, Column, Columns, Fault, Table, given
+from moodesign.kernels import Floats
+from moodesign.kernels.constants import ZERO_C
+from moodesign.kernels.correlations.finance import annuity
+from moodesign.kernels.cycles.costs import BASE_INDEX
+from moodesign.kernels.cycles.cycle import Parts
+from moodesign.kernels.cycles.sizing import Site, Stream
+from moodesign.problems.cycles.stream_curves import build_stream, inlet_temperature
+from moodesign.problems.cycles.streams import Load, Sink, Source, StreamInput
+
+HOURS_OF_A_LEAP_YEAR = 8784
+DIRECT_HEATING_K = 5.0  # a source this much warmer than the load can heat it through one wall
+
+_PERIOD_COLUMNS = (
+    Column("period", "a name", kind=str, default=None, aliases=("name",)),
+    Column("hours", "in a year", above=0),
+    Column(
+        "source_C", "inlet; of steam, its saturation temperature", default=None, at_least=-40, at_most=900
+    ),
+    Column("source_flow_kg_s", "0 while the source is down", default=None, at_least=0),
+    Column("source_humidity_kg_kg", default=None, at_least=0, at_most=5),
+    Column("sink_C", "inlet", default=None, aliases=("dry_bulb",), at_least=-45, at_most=300),
+    Column("electricity_price_EUR_MWh", default=None),
+)
+_LOAD_COLUMNS = (
+    Column("duty_MW", "the most that the load takes", default=None, at_least=0),
+    Column("load_inlet_C", default=None, at_least=-45),
+    Column("load_outlet_C", default=None, at_least=-45),
+)
+_PERIODS_MEANING = "the year, in which each design is rated at fixed areas; an empty cell is the design value"
+
+
+class Money(NamedTuple):
+    """Prices per MWh."""
+
+    hours: float
+    electricity_price: float
+    load_price: float
+    capital_charge: float
+    maintenance_share: float
+
+
+class Plant(NamedTuple):
+    site: Site
+    parts: Parts
+    money: Money
+    tables: Floats  # a row for each fluid
+
+
+class CycleCase(Case):
+    """A source and a sink, with prices and the machine's common parts."""
+
+    source: Source = given(Source(), "the waste heat")
+    sink: Sink = given(Sink(), "what takes the rejected heat; its flow follows from the design")
+    periods: Annotated[Table, Columns(*_PERIOD_COLUMNS)] | None = given(None, _PERIODS_MEANING)
+    hours_per_year: float = given(8000.0, "at the design point, without periods", above=0, at_most=8784)
+    electricity_price_EUR_MWh: float = given(100.0, "of power made or bought", above=0)
+    interest: float = given(0.1, "a fraction a year", at_least=0, at_most=1)
+    life_years: float = given(20.0, "over which the investment is paid off", above=0)
+    maintenance_share: float = given(0.02, "of the investment, each year", at_least=0, at_most=1)
+    cost_index: float = given(800.0, "the Chemical Engineering Plant Cost Index of your year", above=0)
+    eur_per_usd: float = given(0.9, "exchange rate", above=0)
+    installation_factor: float = given(1.18, "investment over the sum of bare-module costs", above=0)
+    material_factor: float = given(1.0, "of exchangers: 1 carbon steel, 2.74 stainless", above=0)
+    pump_efficiency: float = given(0.7, "isentropic, of the working fluid's pump", above=0, at_most=1)
+    motor_efficiency: float = given(0.95, "of the working fluid's pump or compressor", above=0, at_most=1)
+    overload_share: float = given(
+        0.1,
+        "in periods: how far flow capacity, shaft power and turbine pressure may pass design",
+        at_least=0,
+        at_most=1,
+    )
+    min_load_share: float = given(0.15, "in periods: the least working flow, over design", above=0, at_most=1)
+    film_exponent: float = given(
+        0.6, "in periods: films scale with flow to this power", at_least=0, at_most=1
+    )
+
+    def stated_streams(self) -> tuple[StreamInput, StreamInput, StreamInput]:
+        """Without a load, the sink fills its place, and no exchanger refers to that."""
+        return self.source, self.sink, self.sink
+
+    def streams(self) -> tuple[Stream, Stream, Stream]:
+        source, sink, load = (build_stream(stated, self.film_exponent) for stated in self.stated_streams())
+        return source, sink, load
+
+    def inlets_C(self) -> tuple[float, float]:
+        """Of the source and the sink."""
+        source, sink, _ = self.streams()
+        return round(inlet_temperature(source) - ZERO_C, 6), round(inlet_temperature(sink) - ZERO_C, 6)
+
+    def site(self) -> Site:
+        streams = self.streams()
+        return Site(
+            streams=streams,
+            T_dead=min(inlet_temperature(streams[0]), inlet_temperature(streams[1])),
+            generator_efficiency=self.number("generator_efficiency"),
+            motor_efficiency=self.motor_efficiency,
+            material_factor=self.material_factor,
+            rotor_cost_factor=self.number("rotor_cost_factor"),
+            cost_scale=self.installation_factor * self.cost_index / BASE_INDEX * self.eur_per_usd,
+        )
+
+    def number(self, name: str) -> float:
+        """An input that only some machines have; 1 for the others, whose kernels never read it."""
+        return float(getattr(self, name, 1.0))
+
+    def heats_load(self) -> bool:
+        return False
+
+    def load_price(self) -> float:
+        return 0.0
+
+    def plant(self, tables: Floats) -> Plant:
+        efficiencies = (self.number(f"{part}_efficiency") for part in ("turbine", "pump", "compressor"))
+        films = (
+            1.0 / self.number(f"{side}_film_W_m2K")
+            for side in ("liquid", "two_phase", "vapour", "solution", "water")
+        )
+        parts = Parts._make([*efficiencies, *films, self.heats_load()])
+        charge = annuity(self.interest, self.life_years)
+        money = Money(
+            self.hours_per_year,
+            self.electricity_price_EUR_MWh,
+            self.load_price(),
+            charge,
+            self.maintenance_share,
+        )
+        return Plant(self.site(), parts, money, tables)
+
+    def faults(self) -> Iterator[Fault]:
+        faults: list[Fault] = []
+        for stated in {stream.key: stream for stream in self.stated_streams()}.values():
+            try:
+                build_stream(stated, self.film_exponent)
+            except InputError as error:
+                faults += error.faults
+        yield from faults or self.temperature_faults()
+        if (
+            self.periods is not None
+            and (hours := self.periods.frame["hours"].sum()) > HOURS_OF_A_LEAP_YEAR + 0.5
+        ):
+            yield Fault("case.periods", f"its hours add up to {hours:g}, more than a year.", "Give one year.")
+
+    def temperature_faults(self) -> Iterator[Fault]:
+        return self.driving_faults()
+
+    def driving_faults(self) -> Iterator[Fault]:
+        source, sink = self.inlets_C()
+        if source <= sink:
+            what = f"the source ({source:.4g} C) is no warmer than the sink ({sink:.4g} C)."
+            yield Fault("case.source.inlet_C", what, "Check both temperatures.")
+
+
+class PowerCase(CycleCase):
+    turbine_efficiency: float = given(0.8, "isentropic", above=0, at_most=1)
+    rotor_cost_factor: float = given(1.0, "multiplies the turbine's price, to match a quote", above=0)
+    generator_efficiency: float = given(0.95, "with its gear", above=0, at_most=1)
+    part_load_loss: float = given(
+        0.3, "in periods: the turbine loses this share times (1 - flow share) squared", at_least=0, below=1
+    )
+
+
+class LoadCase(CycleCase):
+    """With a stream that is heated or chilled."""
+
+    load: Load = given(Load(), "the stream that takes the useful heat")
+    periods: Annotated[Table, Columns(*_PERIOD_COLUMNS, *_LOAD_COLUMNS)] | None = given(
+        None, _PERIODS_MEANING
+    )
+    heat_price_EUR_MWh: float = given(40.0, "of the useful heat", above=0)
+    solution_film_W_m2K: float = given(1160.0, "of the LiBr solution, with fouling", above=0)
+    water_film_W_m2K: float = given(6700.0, "of water that boils or condenses in the machine", above=0)
+
+    def stated_streams(self) -> tuple[StreamInput, StreamInput, StreamInput]:
+        return self.source, self.sink, self.load
+
+    def heats_load(self) -> bool:
+        return True
+
+    def load_price(self) -> float:
+        return self.heat_price_EUR_MWh
+
+    def temperature_faults(self) -> Iterator[Fault]:
+        yield from self.driving_faults()
+        yield from self.heating_faults()
+
+    def heating_faults(self) -> Iterator[Fault]:
+        inlet, outlet, (source, _) = self.load.inlet_C, self.load.outlet_C, self.inlets_C()
+        if outlet < inlet:
+            what = f"it is {outlet:g} C, below the inlet at {inlet:g} C, but this machine heats its load."
+            yield Fault(
+                "case.load.outlet_C", what, "Give the temperatures of the stream that is to be heated."
+            )
+        elif outlet <= source - DIRECT_HEATING_K:
+            what = f"the source ({source:.4g} C) is already warmer than {outlet:g} C, so no lift is needed."
+            yield Fault("case.load.outlet_C", what, "Check both temperatures, or use a plain heat exchanger.")

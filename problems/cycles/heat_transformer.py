@@ -1,0 +1,172 @@
+"""The `heat-transformer` problem: part of a waste-heat stream, lifted above its own temperature."""
+
+import functools
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from moodesign import AtLeast, AtMost, Maximize, Minimize, Problem, kernel
+from moodesign.authoring import Fault, Output, Prepared
+from moodesign.kernels.constants import ZERO_C
+from moodesign.kernels.cycles import cycle as cy
+from moodesign.kernels.cycles.absorption import COLDEST_WATER, absorption_cycle
+from moodesign.kernels.cycles.sizing import Sizing, size_machine
+from moodesign.kernels.properties import lithium_bromide as libr
+from moodesign.kernels.properties.tabulate import fluid_table
+from moodesign.problems.cycles import outputs, variables
+from moodesign.problems.cycles.blueprint import TRANSFORMER, Build, Layout, build
+from moodesign.problems.cycles.case import LoadCase, Plant
+from moodesign.problems.cycles.checks import transformer_checks
+from moodesign.problems.cycles.periods import aim_at_year, with_periods
+from moodesign.problems.cycles.sheet import cycle_sheet
+from moodesign.problems.cycles.stream_curves import bulk_temperature_C
+
+
+def _fraction_at(T: float, T_dew: float) -> float:
+    """The equilibrium fraction, or the end of the fitted range that is nearest."""
+    w = libr.equilibrium_fraction(T, T_dew)
+    if math.isnan(w):
+        return libr.W_MAX if libr.boiling_temperature(T_dew, 0.6) < T else libr.W_MIN
+    return w
+
+
+class TransformerCase(LoadCase):
+    def temperature_faults(self) -> Iterator[Fault]:
+        if faults := list(super().temperature_faults()):
+            yield from faults
+            return
+        source, sink = (t + ZERO_C for t in self.inlets_C())
+        strongest = _fraction_at(source, max(sink, COLDEST_WATER))
+        highest = min(libr.boiling_temperature(source, strongest), libr.T_MAX) - ZERO_C
+        if self.load.outlet_C >= highest:
+            what = f"even with endless exchangers, one stage lifts this source to {highest:.0f} C at most."
+            yield Fault("case.load.outlet_C", what, 'Lower it, or try problem "chiller" as a heat pump.')
+
+
+OUTPUTS = (
+    Output("useful_heat_kW", "from the absorber to the load"),
+    Output("cop", "useful heat over the heat input"),
+    *outputs.LIFTING,
+    *outputs.COMMON,
+    outputs.FAILURE,
+)
+TransformerOutputs = outputs.output_tuple("TransformerOutputs", __name__, OUTPUTS)
+_UNRATED = (math.nan,) * (len(OUTPUTS) - 1)
+
+
+@kernel
+def _layout(
+    case: Plant,
+    evaporating_C: float,
+    condensing_C: float,
+    absorber_C: float,
+    generator_C: float,
+    solution_effectiveness: float,
+    source_approach_K: float,
+    sink_approach_K: float,
+    size_share: float,
+) -> Layout:
+    T_E, T_C, T_A, T_G = (
+        evaporating_C + ZERO_C,
+        condensing_C + ZERO_C,
+        absorber_C + ZERO_C,
+        generator_C + ZERO_C,
+    )
+    settings = np.array([T_E, T_C, T_A, T_G, solution_effectiveness])
+    return Layout(settings, case.tables[0], Sizing(source_approach_K, sink_approach_K, size_share))
+
+
+@kernel
+def rate_transformer(
+    case: Plant,
+    evaporating_C: float,
+    condensing_C: float,
+    absorber_C: float,
+    generator_C: float,
+    solution_effectiveness: float,
+    source_approach_K: float,
+    sink_approach_K: float,
+    size_share: float,
+) -> Any:
+    settings, water, sizing = _layout(
+        case, evaporating_C, condensing_C, absorber_C, generator_C, solution_effectiveness,
+        source_approach_K, sink_approach_K, size_share,
+    )  # fmt: skip
+    cycle = absorption_cycle(settings, water, case.parts, cy.AS_DESIGNED)
+    machine = size_machine(cycle, case.site, sizing)
+    if machine.failure:
+        return TransformerOutputs(*_UNRATED, machine.failure)
+    shared = outputs.lifting_values(cycle, machine, case.money) + outputs.common_values(
+        cycle, machine, case.site, case.money
+    )
+    return TransformerOutputs(
+        machine.load_heat / 1e3, machine.load_heat / machine.source_heat, *shared, machine.failure
+    )
+
+
+def _build(plant: Plant, design: Mapping[str, Any]) -> Build:
+    return build(TRANSFORMER, _layout(plant, **design), plant)
+
+
+def _adapt(problem: Problem) -> Problem:
+    case: TransformerCase = problem.case
+    (source, sink), load = case.inlets_C(), case.load
+    absorber = load.outlet_C + 4.0 if load.kind == "steam" else max(load.inlet_C + 4.0, load.outlet_C - 1.0)
+    driven = min(bulk_temperature_C(case.source) - 7.0, libr.dew_temperature(absorber + ZERO_C, 0.5) - ZERO_C)
+    strong = _fraction_at(absorber + ZERO_C, driven + ZERO_C) + 0.04
+    condensing = libr.dew_temperature(driven + ZERO_C, strong) - ZERO_C
+    driving = (max(sink + 10.0, load.outlet_C - 70.0), driven, min(source - 2.0, load.outlet_C + 5.0))
+    problem = variables.ranged(
+        problem,
+        evaporating_C=driving,
+        generator_C=(max(sink + 15.0, driving[0] - 20.0), *driving[1:]),
+        condensing_C=(sink + 3.0, max(condensing, sink + 6.0), max(sink + 10.0, driving[2] - 20.0)),
+        absorber_C=(max(load.inlet_C + 2.0, load.outlet_C - 35.0), absorber, load.outlet_C + 15.0),
+    )
+    return aim_at_year(variables.without_tiny_machines(problem, "useful_heat_kW"), "useful_energy_MWh")
+
+
+def _prepare(problem: Problem) -> Prepared:
+    plant = problem.case.plant(np.array([fluid_table("Water")]))
+    return Prepared(plant, with_periods(problem, rate_transformer, _build))
+
+
+problem = Problem(
+    name="heat-transformer",
+    summary="LiBr-water heat transformer: heat warmer than its waste-heat source, against investment",
+    case=TransformerCase,
+    design=[
+        variables.temperature("evaporating_C", "of the water that the source boils", (2, 185)),
+        variables.temperature("condensing_C", "of the water that the sink condenses", (2, 170)),
+        variables.temperature(
+            "absorber_C", "of the solution that leaves the absorber, its coldest there", (10, 189)
+        ),
+        variables.temperature("generator_C", "of the solution that leaves the generator", (10, 185)),
+        variables.SOLUTION_EFFECTIVENESS,
+        variables.SOURCE_APPROACH,
+        variables.SINK_APPROACH,
+        variables.SIZE_SHARE,
+    ],
+    objectives=[Maximize("useful_heat_kW"), Minimize("investment_EUR")],
+    constraints=[
+        *outputs.APPROACH_LIMITS,
+        *outputs.SOLUTION_LIMITS,
+        AtLeast("weak_fraction", 0.45, scale=0.1, why="near the end of the enthalpy fit"),
+        AtMost("peak_temperature_C", 165.0, scale=30.0, why="hotter solution corrodes steel"),
+    ],
+    model=rate_transformer,
+    outputs=OUTPUTS,
+    failures=outputs.FAILURES,
+    caveats=[
+        outputs.COST_CAVEAT,
+        outputs.EXCHANGER_CAVEAT,
+        outputs.SOLUTION_CAVEAT,
+    ],
+    evaluations=40_000,
+    adapt=_adapt,
+    prepare=_prepare,
+    sheet=functools.partial(cycle_sheet, _build),
+    checks=transformer_checks,
+)

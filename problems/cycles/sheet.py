@@ -1,0 +1,134 @@
+"""The data sheet of one design of any cycle."""
+
+import functools
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from moodesign import Choice, Problem
+from moodesign.authoring import Drawing, Sheet, SheetTable
+from moodesign.kernels import Floats
+from moodesign.kernels.constants import BAR, ZERO_C
+from moodesign.kernels.cycles import cycle as cy
+from moodesign.kernels.cycles import exchanger as hx
+from moodesign.kernels.cycles.sizing import exchanger_price, machinery_prices, stream_profile
+from moodesign.problems.cycles import drawings
+from moodesign.problems.cycles.blueprint import Build, Builder
+from moodesign.problems.cycles.case import Plant
+from moodesign.problems.cycles.periods import YearModel, period_rows
+
+
+def model_arguments(problem: Problem, row: Mapping[str, Any]) -> dict[str, Any]:
+    """A row of a front as the model takes it."""
+    return {
+        v.name: v.values.index(row[v.name])
+        if isinstance(v, Choice) and v.as_index
+        else type(v.default)(row[v.name])
+        for v in problem.variables
+    }
+
+
+def cycle_sheet(builder: Builder, problem: Problem, plant: Plant, row: Mapping[str, Any]) -> Sheet:
+    build = builder(plant, model_arguments(problem, row))
+    blueprint, table, states = build.blueprint, build.layout.table, build.cycle.states
+    states = blueprint.complete_states(states, table) if blueprint.complete_states else states
+    if blueprint.solute == "salt":
+        diagram = Drawing("Dühring diagram", functools.partial(drawings.duhring, states), (7.0, 5.0))
+    else:
+        diagram = Drawing(
+            "Temperature and entropy", functools.partial(drawings.entropy_diagram, build, states), (7.0, 5.0)
+        )
+    tables = {"states": SheetTable("States", _state_frame(build, states))}
+    profiles = _profiles(build, plant)
+    tables["exchangers"] = SheetTable(
+        "Exchangers", pd.DataFrame(_exchanger_rows(build, profiles)), across=True
+    )
+    tables["exergy"] = SheetTable(
+        "Exergy destroyed", pd.DataFrame(_exergy_rows(build, plant, states, profiles))
+    )
+    tables["investment"] = SheetTable("Investment", _investment_frame(build, plant))
+    if isinstance(problem.model, YearModel):
+        periods = pd.DataFrame(period_rows(problem.model, plant, build))
+        tables["periods"] = SheetTable("Periods", periods, across=len(periods) <= 6)
+    named = {blueprint.exchangers()[k]: profile for k, profile in profiles.items()}
+    size = (9.5, 3.4 if len(named) <= 3 else 6.2)
+    duties = Drawing("Temperature and duty", functools.partial(drawings.duty_diagrams, named), size)
+    return Sheet(tables, {"cycle": diagram, "exchangers": duties})
+
+
+def _state_frame(build: Build, states: Floats) -> pd.DataFrame:
+    columns = {
+        "state": [f"{number} {name}" for number, name in enumerate(build.blueprint.states, 1)],
+        "temperature_C": states[:, cy.TEMPERATURE] - ZERO_C,
+        "pressure_bar": states[:, cy.PRESSURE] / BAR,
+        "enthalpy_kJ_kg": states[:, cy.ENTHALPY] / 1e3,
+        "entropy_kJ_kgK": states[:, cy.ENTROPY] / 1e3,
+        "quality": states[:, cy.QUALITY],
+    }
+    if build.blueprint.solute:
+        columns[f"{build.blueprint.solute}_fraction"] = states[:, cy.FRACTION]
+    columns["flow_kg_s"] = states[:, cy.FLOW] * build.machine.flow
+    return pd.DataFrame(columns)
+
+
+def _profiles(build: Build, plant: Plant) -> dict[int, Floats]:
+    """Of the exchangers that have a duty, with Q in W."""
+    machine, profiles = build.machine, {}
+    for k in build.blueprint.exchangers():
+        role, profile = build.cycle.roles[k], build.cycle.paths[k]
+        if role < cy.INNER:
+            stream = plant.site.streams[role]
+            profile = stream_profile(
+                stream.curve, stream.gives, machine.stream_flows[k] / machine.flow, profile
+            )
+        if len(profile):
+            profiles[k] = profile * np.array([machine.flow, 1.0, 1.0, 1.0])
+    return profiles
+
+
+def _exchanger_rows(build: Build, profiles: Mapping[int, Floats]) -> Iterator[dict[str, Any]]:
+    for k, profile in profiles.items():
+        yield {
+            "exchanger": build.blueprint.exchangers()[k],
+            "duty_kW": profile[-1, hx.Q] / 1e3,
+            "area_m2": build.machine.areas[k],
+            "min_approach_K": hx.pinch(profile),
+            "hot_inlet_C": profile[-1, hx.T_HOT] - ZERO_C,
+            "hot_outlet_C": profile[0, hx.T_HOT] - ZERO_C,
+            "cold_inlet_C": profile[0, hx.T_COLD] - ZERO_C,
+            "cold_outlet_C": profile[-1, hx.T_COLD] - ZERO_C,
+            "outer_flow_kg_s": build.machine.stream_flows[k],
+        }
+
+
+def _exergy_rows(
+    build: Build, plant: Plant, states: Floats, profiles: Mapping[int, Floats]
+) -> Iterator[dict[str, Any]]:
+    carried = build.machine.flow * states[:, cy.FLOW] * states[:, cy.ENTROPY]
+    for name, inlets, outlets, k in build.blueprint.components:
+        generated = carried[list(outlets)].sum() - carried[list(inlets)].sum()
+        if k is not None and k not in profiles:
+            continue
+        if k is not None and build.cycle.roles[k] < cy.INNER:
+            gives = plant.site.streams[build.cycle.roles[k]].gives
+            generated += hx.entropy_passed(profiles[k], gives) * (-1.0 if gives else 1.0)
+        yield {"component": name, "exergy_destroyed_kW": round(plant.site.T_dead * generated / 1e3, 6) + 0.0}
+
+
+def _investment_frame(build: Build, plant: Plant) -> pd.DataFrame:
+    cycle, machine = build.cycle, build.machine
+    prices = {
+        name: exchanger_price(cycle, plant.site, k, machine.areas[k])
+        for k, name in build.blueprint.exchangers().items()
+    }
+    names = (
+        "turbine" if cycle.turbine_work else "compressor and motor",
+        "pump",
+        "pumps of the outer streams",
+    )
+    prices |= zip(names, machinery_prices(cycle, plant.site, machine.flow, machine.stream_flows), strict=True)
+    return pd.DataFrame(
+        [{"item": name, "investment_EUR": price} for name, price in prices.items() if price > 0.0]
+    )
