@@ -34,17 +34,24 @@ class InputFile:
         """`path` is relative to `folder`, or else to the working directory."""
         full = Path(os.path.abspath((folder or Path()) / os.path.expanduser(path)))
         try:
-            if not full.is_file():
+            if full.is_dir():
+                what, cure = "it is a folder.", "Name a file."
+            elif not full.is_file():
                 beside = [p.name for p in full.parent.iterdir()] if full.parent.is_dir() else []
-                nearest = suggest(full.name, beside)
-                cure = nearest if nearest.startswith("Did") else "Paths in a study are relative to its file."
-                raise InputError(Fault(str(path), f"there is no such file ({full}).", cure))
-            if (size := full.stat().st_size) > LARGEST_FILE_BYTES:
+                what, cure = f"there is no such file ({full}).", suggest(full.name, beside)
+                if not cure.startswith("Did"):
+                    cure = "Paths in a study are relative to its file." if folder else "Check the path."
+            elif (size := full.stat().st_size) > LARGEST_FILE_BYTES:
                 what = f"it has {size / 2**20:.0f} MB; the limit is {LARGEST_FILE_BYTES // 2**20} MB."
-                raise InputError(Fault(str(path), what, "Check that it is the right file, or cut it down."))
-            return cls(full, full.read_bytes())
+                cure = "Check that it is the right file, or cut it down."
+            else:
+                return cls(full, full.read_bytes())
         except OSError as error:
-            raise InputError(Fault(str(path), f"it cannot be read: {error.strerror}.")) from error
+            what, cure = (
+                f"it cannot be read: {error.strerror}.",
+                "If another program has it open, close that.",
+            )
+        raise InputError(Fault(str(path), what, cure))
 
     @classmethod
     def __get_pydantic_core_schema__(cls, source: Any, handler: Any) -> core_schema.CoreSchema:

@@ -36,7 +36,10 @@ def split_number(text: str) -> tuple[str, str]:
     if priced := _CURRENCY_FIRST.fullmatch(text):
         currency, text = priced[2], priced[1] + priced[3]
     match = _NUMBER_FIRST.fullmatch(text)
-    return (match[1], f"{currency} {match[2]}".strip()) if match else ("", text)
+    # "-" and "1" spell "no unit" in a heading, but after a number they are a sign or a slip.
+    if not match or match[2] in ("-", "1"):
+        return "", text
+    return match[1], f"{currency} {match[2]}".strip()
 
 
 def _with_point(numeral: str) -> float | None:

@@ -32,7 +32,7 @@ class Conversion(NamedTuple):
 def convert_text(text: str, unit: str, name: str = "") -> float:
     """A value such as "1500 psi" in the declared `unit`, in which C is a temperature and K a difference.
 
-    Gauge pressure is converted only if `name` shows whether a pressure or a drop is meant.
+    Gauge pressure is converted only with a `name`, which shows whether a pressure or a drop is meant.
     Raises ValueError with a sentence that says what is wrong and how to mend it.
     """
     numeral, given = split_number(text)
@@ -50,9 +50,10 @@ def convert_text(text: str, unit: str, name: str = "") -> float:
 def convert_number(value: float, given: str, unit: str, name: str = "") -> float:
     """From the unit spelt `given` to the declared `unit`. Raises ValueError as `convert_text` does."""
     conversion = find_conversion(given, unit, name)
-    if value < 0 and conversion.offset and parse_unit(given).datum == "gauge":
-        what = f"{value:g} {given} is a vacuum, which depends on the barometer."
-        raise ValueError(f"{what} Give the absolute pressure.")
+    is_gauge = conversion.offset and parse_unit(given).datum == "gauge"
+    if is_gauge and value * conversion.scale < conversion.offset / 2:
+        what = f"{value:g} {given} is a low gauge pressure or a vacuum, which depends on the barometer."
+        raise ValueError(f"{what} Give it without the gauge mark: absolute, or as a difference.")
     if not math.isfinite(converted := conversion.apply(value)):
         raise ValueError(f"{value:g} {given} is too large. Check its exponent.")
     return converted
@@ -83,7 +84,7 @@ def find_conversion(given: str, unit: str, name: str = "") -> Conversion:
         raise ValueError(f'"{given}" cannot be converted to {pretty_unit(unit) or "a number"}{why}. {cure}')
     if source.datum != "gauge" or target.datum == "gauge" or words & _DIFFERENCE_WORDS:
         return Conversion(scale)
-    if not words & {"pressure", "p"} or words & {"ambient", "air", "site", "gauge"}:
+    if not name or words & {"ambient", "site", "gauge"}:
         raise ValueError(f'"{given}" is a gauge pressure. Give the absolute value, in {pretty_unit(unit)}.')
     return Conversion(scale, find_conversion("atm", unit).scale)
 
@@ -94,6 +95,8 @@ def _with_implied_unit(source: Unit, target: Unit, words: set[str]) -> tuple[Uni
     if names.get("common_year") == -1 and len(names) == 2 and names.keys() & {"hour", "day", "week"}:
         per_year = Unit(tuple(item for item in source.powers if item[0] != "common_year"))
         source = per_year if "hours" in words or "days" in words or target == parse_unit("h") else source
+    if names == {"percent": 1, "common_year": -1} and not target.powers:  # interest is a fraction a year
+        source = parse_unit("%")
     for word, implied in _IMPLIED_UNITS.items():
         if word in words and target != parse_unit("h") and _ratio(source, parse_unit(implied)):
             return source, parse_unit(implied)

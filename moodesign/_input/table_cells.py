@@ -1,7 +1,6 @@
 """A table's cells as checked values in the declared units."""
 
 import datetime as dt
-import numbers
 import sys
 from decimal import Decimal
 from typing import Any
@@ -100,7 +99,7 @@ class ColumnReader:
         if isinstance(cell, dt.date | dt.time | dt.timedelta):
             raise CellError(f"is the date or time {cell}.", "Format the cell as a number, and type it again.")
         if not isinstance(cell, str):
-            if isinstance(cell, bool) or not isinstance(cell, numbers.Real | Decimal):
+            if isinstance(cell, bool) or not isinstance(cell, int | float | Decimal):
                 raise CellError(
                     f"is {cell[0] if isinstance(cell, list) else cell}, which is not a number.", ""
                 )
@@ -129,7 +128,7 @@ class ColumnReader:
                 self.guessed = f'"{numeral}" was read as {point:g}, with a decimal point.'
             return point
         small, large = sorted((point, comma), key=abs)
-        fraction = f"{numeral}0"
+        fraction = numeral.rstrip("0").rstrip(".,") if numeral.endswith("0") else f"{numeral}0"
         raise CellError(
             f'is "{numeral}", which may mean {large:g} or {small:g}.', f"Write {large:g} or {fraction}."
         )

@@ -16,6 +16,7 @@ from moodesign._input.grids import Grid, Row, read_grids, without_blank_end
 from moodesign._input.headings import heading_key, without_brackets
 from moodesign._input.numerals import split_number
 from moodesign._input.table_columns import Column, HeadingMatcher
+from moodesign._input.text import looks_garbled
 from moodesign._input.unit_words import is_unit
 
 NO_VALUE = {"-", "--", "\u2013", "\u2014", "n/a", "n.a.", "na", "nan", "none", "null"}
@@ -124,6 +125,9 @@ def rows_of_file(file: InputFile, matcher: HeadingMatcher, wanted: str) -> RawTa
             if len(rows) % 1000 == 1:
                 _check_size(len(rows), max(len(raw.headings), len(row.cells)), file.name)
     _check_size(len(rows), len(raw.headings), file.name)
+    if grid.delimiter and (garbled := next((r for r in rows if looks_garbled(" ".join(r.cells))), None)):
+        place = grid.place(garbled.number)
+        raw.notices.append(f"{file.name}: the text in {place} looks garbled. Save the file as CSV UTF-8.")
     _keep_data(raw, rows, grid, [column for column in matcher.columns if column.default is ...])
     return raw
 

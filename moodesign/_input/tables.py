@@ -13,7 +13,7 @@ from pydantic_core import core_schema
 from moodesign._declare.units import pretty_unit
 from moodesign._errors import Fault, InputError
 from moodesign._input.files import InputFile
-from moodesign._input.numerals import marks_shown
+from moodesign._input.numerals import marks_shown, split_number
 from moodesign._input.size_limits import MOST_FAULTS
 from moodesign._input.table_cells import CellError, ColumnReader
 from moodesign._input.table_columns import Column, HeadingMatcher, Matches, Source
@@ -87,7 +87,8 @@ def read_table(
 
 def _take_others(raw: RawTable, matches: Matches, layout: Columns) -> list[Column]:
     """The undeclared columns, where the layout keeps them. Where it does not, a notice names them."""
-    unused = matches.unused + (list(matches.unknown.values()) if layout.others is None else [])
+    kept = {at: heading for at, heading in matches.unknown.items() if _is_kept(raw, at, layout.others)}
+    unused = matches.unused + [heading for at, heading in matches.unknown.items() if at not in kept]
     if unused:
         headings = ", ".join(f'"{heading[:60]}"' for heading in unused[:20])
         known = ", ".join(column.name for column in layout.columns)
@@ -96,7 +97,7 @@ def _take_others(raw: RawTable, matches: Matches, layout: Columns) -> list[Colum
     if layout.others is None:
         return []
     others = []
-    for position, heading in matches.unknown.items():
+    for position, heading in kept.items():
         if heading in matches.sources:
             matches.faults.append((f'two columns are headed "{heading}".', "Remove or rename one of them."))
         else:
@@ -104,6 +105,12 @@ def _take_others(raw: RawTable, matches: Matches, layout: Columns) -> list[Colum
             others.append(column)
             matches.sources[heading] = Source(position, heading, column.unit)
     return others
+
+
+def _is_kept(raw: RawTable, position: int, kind: type | None) -> bool:
+    """Among further columns of numbers, one of remarks is not kept."""
+    has_numbers = (split_number(str(row[position]))[0] for row in raw.rows)
+    return kind is not None and (kind is str or any(has_numbers))
 
 
 def _read_columns(raw: RawTable, columns: list[Column], sources: dict[str, Source]) -> dict[str, pd.Series]:

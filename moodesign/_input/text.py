@@ -1,6 +1,7 @@
 """Bytes to text, in the encodings that editors and spreadsheets save."""
 
 import codecs
+import re
 
 from moodesign._errors import Fault, InputError
 
@@ -26,6 +27,11 @@ def decode_text(content: bytes, name: str) -> str:
         raise InputError(Fault(name, "it is not a text file.", "Save it as plain text in UTF-8."), name)
     # Files joined end to end keep a mark at each joint.
     return text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def looks_garbled(text: str) -> bool:
+    """Whether it has a run of letters that only another code page, read as Windows-1252, would give."""
+    return bool(re.search("[\x80-\xff\u0152-\u02dc\u2013-\u2122\ufffd]{4}", text))
 
 
 def _decode(content: bytes) -> str:

@@ -101,6 +101,7 @@ _NAMES = {word: name for name, words in _SPELLINGS.items() for word in words.spl
 _SHORTHANDS = {"gpm": "gal/min", "cfm": "ft3/min", "mph": "mi/h", "btuh": "btu/h", "tph": "t/h", "sqm": "m2"}
 _TWO_MEANINGS = {
     r"\bm(W|Wh|Pa|J)\b": "a small m means a thousandth; write M for a million",
+    r"\bMm": "Mm may be millimetres or millions; write mm, or the number in full",
     r"(?i)\bmbtu": "MBtu is a thousand Btu to some and a million to others; write kBtu or MMBtu",
     r"(?i)\btons?\b": "a ton has several sizes; write t for 1000 kg, or TR for refrigeration",
 }

@@ -136,7 +136,7 @@ def _read_headed(grid: Grid, index: int, layout: Layout, name: str) -> Records:
 
 def _dates_by_look(header: Row, below: list[Row], layout: Layout) -> Layout:
     """A column of dates under an unknown heading, or under none, as pandas writes its index."""
-    taken = {column for column, _, _ in layout.values()}
+    taken = {column for quantity, (column, _, _) in layout.items() if quantity != "day"}
     for row in below if "time" not in layout else ():
         for column, (heading, cell) in enumerate(zip(header.cells, row.cells, strict=False)):
             if column not in taken and re.match(r"\d{1,4}([-/.])\w{1,3}\1\d\d", str(cell)):

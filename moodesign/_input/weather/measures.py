@@ -26,7 +26,7 @@ def read_numbers(records: Records, quantity: str) -> tuple[Field, Floats]:
     values[np.abs(values) > 1e30] = np.nan
     # A letter after a few values is a quality flag, as the s of "suspect" is; after all, it is their unit.
     suffixed = (units != "") & ~np.isnan(values)
-    if 2 * suffixed.sum() > len(units) and len(set(units[suffixed])) == 1 and units[suffixed][0] != "-":
+    if 2 * suffixed.sum() > len(units) and len(set(units[suffixed])) == 1:
         field = field._replace(unit=str(units[suffixed][0]))
     else:
         values[suffixed] = np.nan

@@ -160,8 +160,8 @@ class Repairs:
 
     def _long_runs(self, flags: Flags, hours: float = LONGEST_GAP_H) -> Flags:
         run = np.cumsum(~flags)
-        minutes: Floats = np.bincount(run, flags)[run] * float(self.timeline.step)
-        return flags & (minutes > hours * 60)
+        minutes = np.bincount(run, flags)[run] * self.timeline.step
+        return np.asarray(flags & (minutes > hours * 60))
 
     def _filled(self, values: Floats, what: str) -> Floats:
         missing = np.isnan(values)

@@ -93,7 +93,7 @@ def _without_summer_time(records: Records, stamps: Stamps, minute: Integers) -> 
         ahead = 60 * ((rows >= forward[0]).astype(np.int64) - (rows >= back[0]) + (back[0] < forward[0]))
     if ahead.any():
         records.note("its clock follows summer time, and was set back to standard time.")
-    return np.subtract(minute, ahead, dtype=np.int64)
+    return np.asarray(minute - ahead, np.int64)
 
 
 def _spread_repeats(records: Records, minute: Integers, at_end: bool) -> tuple[Integers, bool]:

@@ -69,11 +69,15 @@ _WITH_UNIT = {
 _QUALIFIERS = re.compile(
     r"^hourly|(?<![a-z])(?:avg|mean|average)(?![a-z])|(?:[ _]at)?[ _]2 ?m\b|(?<=rh)2m", re.I
 )
+PHRASE_RANK = 20  # before the bare "temperature"
 _PHRASES = {
     "dewpoint": "dew_point",
     "wetbulb": "wet_bulb",
     "drybulb": "dry_bulb",
     "airtemp": "dry_bulb",
+    "airtc": "dry_bulb",
+    "exttemp": "dry_bulb",
+    "externaltemp": "dry_bulb",
     "relativehumidity": "relative_humidity",
 }
 _NOT_THE_VALUE = re.compile(
@@ -104,4 +108,4 @@ def _recognise_by_phrase(heading: str) -> tuple[str, int, str] | None:
     if quantity is None or _NOT_THE_VALUE.search(key):
         return None
     remarks = re.findall(r"[(\[{]([^)\]}]+)", heading) + re.findall(r"[ _](°?[CFK]|%)$", heading, re.I)
-    return quantity, 200, next((remark for remark in remarks if is_unit(remark)), "")
+    return quantity, PHRASE_RANK, next((remark for remark in remarks if is_unit(remark)), "")

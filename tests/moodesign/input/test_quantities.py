@@ -39,6 +39,7 @@ from moodesign._input.unit_words import _SPELLINGS
         ("80 k€/MW/yr", "1/(kW year)", 80.0),
         ("24 months", "years", 2.0),
         ("8 %", "", 0.08),
+        ("8 %/yr", "", 0.08),
         ("1e3", "m", 1000.0),
     ],
 )
@@ -56,7 +57,7 @@ def test_a_round_value_stays_round():
 
 @pytest.mark.parametrize("text", ["100 barg", "100 bar(g)", "100 bar g", "10 MPa gauge"])
 def test_gauge_pressure_gains_an_atmosphere_unless_it_is_a_drop(text):
-    assert convert_text(text, "bar", "steam_pressure_bar") == 101.01325
+    assert convert_text(text, "bar", "live_steam_bar") == 101.01325
     assert convert_text(text, "bar", "pressure_drop_bar") == convert_text(text, "bar", "water_dp_bar") == 100
     with pytest.raises(ValueError, match="gauge"):
         convert_text(text, "bar")
@@ -69,9 +70,11 @@ def test_gauge_pressure_gains_an_atmosphere_unless_it_is_a_drop(text):
         ("5 kg", "m", "cannot be converted"),
         ("5 delta_degF", "C", "not a unit of temperature"),
         ("-0.9 barg", "bar", "vacuum"),
+        ("200 Pa(g)", "Pa", "barometer"),
         ("50 €/MWh", "USD/kWh", "rate of exchange"),
         ("2 MBtu/h", "kW", "two ways"),
         ("2 mW", "kW", "two ways"),
+        ("2 Mm3", "m3", "two ways"),
         ("2 tons", "kg", "two ways"),
         ("30 deg", "", "plain number"),
         ("9**9**9 m", "m", "not a unit"),

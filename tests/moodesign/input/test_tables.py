@@ -10,7 +10,7 @@ import pytest
 import tomli_w
 
 from moodesign import InputError
-from moodesign.authoring import Case, Column, Columns, Table, read_table
+from moodesign.authoring import Case, Column, Columns, InputFile, Table, read_table
 
 CLEAN = "name,supply_C,target_C,cp_kW_K,h_kW_m2K\nH1,170,60,3,0.5\nKühler 2,20,135,1500,\nNA,-40,100,2.5,2\n"
 RECORDS = [
@@ -111,6 +111,7 @@ def test_what_is_left_out_or_assumed_gives_a_notice(read, content, notice):
         (CLEAN.replace("NA", "H1"), '"H1" is used twice'),
         (CLEAN.replace("0.5", "#DIV/0!"), "#DIV/0!"),
         (CLEAN.replace("0.5", "inf"), "not a number"),
+        ("name,T in,T out,share\nH1,170,60,0.5-\n", '"0.5-", which is not a number'),
         (CLEAN.replace("0.5", "1-2"), '"1-2"'),
         (CLEAN + "H4\n", 'line 5, "H4": supply_C is empty'),
         ("name,T in,T out,type\nH1,170,60,hto\n", 'Did you mean "hot"'),
@@ -128,10 +129,25 @@ def test_what_could_be_misread_is_refused(read, content, says):
         read(content)
 
 
+def test_a_wrong_path_is_told(tmp_path):
+    (tmp_path / "streams.csv").touch()
+    for path, says in (
+        ("stream.csv", 'Did you mean "streams.csv"'),
+        (".", "folder"),
+        ("a\0b", "no such file"),
+    ):
+        with pytest.raises(InputError, match=says):
+            InputFile.read(path, tmp_path)
+
+
 def test_all_faults_come_at_once(read):
     with pytest.raises(InputError) as caught:
         read("name,T in,cp_kW_K\nH1,abc,-1\nH2,,2\n")
     assert [fault.where[12:18] for fault in caught.value.faults] == ["line 1", "line 2", "line 2", "line 3"]
+
+
+def test_another_code_page_gives_a_notice(read):
+    assert "line 3 looks garbled" in read(CLEAN.replace("Kühler", "Котёл").encode("cp1251")).notices[0]
 
 
 def test_a_numbered_name_is_no_comment(read):
@@ -236,7 +252,8 @@ def test_a_case_reads_a_path_beside_its_study_and_keeps_other_columns(tmp_path):
     class Plant(Case):
         periods: Annotated[Table, Columns(Column("period", kind=str), Column("hours"), others=float)]
 
-    (tmp_path / "periods.csv").write_text("Period;Hours (h/yr);H1;Hours 2\nwinter;4000;0,5;1\n")
+    (tmp_path / "periods.csv").write_text("Period;Hours (h/yr);H1;Hours 2;Remark\nwinter;4000;0,5;1;cold\n")
     table = Plant.model_validate({"periods": "periods.csv"}, context={"folder": tmp_path}).periods
     assert table.records() == [{"period": "winter", "hours": 4000, "H1": 0.5, "Hours 2": 1}]
+    assert 'not used: "Remark"' in table.notices[0]
     assert table.file.path == tmp_path / "periods.csv"

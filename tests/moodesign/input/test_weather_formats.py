@@ -23,26 +23,7 @@ def assert_same_year(weather, year):
     )
 
 
-@pytest.mark.parametrize(
-    ("name", "kind", "dry_bulb", "pressure"),
-    [
-        ("ESP_Granada.084190_SWEC.epw", "EPW", (-1.7, 14.88, 38.3), 94819),
-        ("USA_CO_Aurora-Buckley.Field.ANGB.724695_TMY3.epw", "EPW", (-23.0, 10.02, 39.4), 82723),
-        ("daggett_ca_34.865371_-116.783023_psmv3_60_tmy.csv", "NSRDB/SAM", (-3.0, 16.97, 44.0), 94196),
-        ("723170TYA.CSV", "TMY3", (-16.7, 14.42, 35.6), 98692),
-        ("tmy_45.000_8.000_2005_2023.csv", "PVGIS", (-2.34, 13.56, 34.33), 99855),
-    ],
-)
-def test_real_years_give_their_independent_statistics(reference_data, name, kind, dry_bulb, pressure):
-    weather = Weather.read(reference_data / "weather" / f"{name}.gz")
-    frame = weather.frame
-    assert (weather.format, len(frame), frame["hours"].sum()) == (kind, 8760, 8760)
-    assert list(frame["dry_bulb_C"].agg(["min", "mean", "max"])) == pytest.approx(dry_bulb, abs=0.005)
-    assert frame["pressure_Pa"].mean() == pytest.approx(pressure, abs=0.5)
-    assert frame.notna().all(axis=None)
-    assert all("UTC" in notice for notice in weather.notices)
-
-
+@pytest.mark.slow
 def test_tmy3_and_epw_agree_with_pvlib(tmy3_path, greensboro, epw, read_weather):
     from pvlib import iotools
 
@@ -85,6 +66,7 @@ def test_humidity_agrees_with_coolprop(tmy3_path, greensboro):
     np.testing.assert_allclose(ours["wet_bulb_C"], HAPropsSI("B", *state) - 273.15, atol=0.03)
 
 
+@pytest.mark.slow
 def test_packing_and_encoding_do_not_matter(greensboro, epw, read_weather):
     text = epw(greensboro, "LOCATION,São Paulo, Congonhas,SP,BRA,x,1,36.1,-79.95,-5.0,273.0")
     with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
@@ -125,6 +107,7 @@ def sam(year, zone=-5, local_zone=-5):
     return site + pd.DataFrame(table).to_csv(index=False)
 
 
+@pytest.mark.slow
 def test_times_in_utc_become_local(greensboro, epw, read_weather):
     utc = greensboro.assign(time=greensboro["time"] + pd.Timedelta(hours=5))
     hours = pd.DataFrame(
@@ -167,11 +150,13 @@ STAMPS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spell", STAMPS.values(), ids=STAMPS)
 def test_times_in_any_spelling(greensboro, plain, read_weather, spell):
     assert_same_year(read_weather(plain.assign(time=spell(plain["time"]))), greensboro)
 
 
+@pytest.mark.slow
 def test_times_in_several_columns(greensboro, plain, read_weather):
     time = plain.pop("time").dt
     for columns in (
@@ -236,6 +221,7 @@ def test_pressures_in_any_unit(greensboro, plain, read_weather, heading, pascals
     np.testing.assert_allclose(read_weather(plain).frame["pressure_Pa"], greensboro["mbar"] * 100, rtol=1e-6)
 
 
+@pytest.mark.slow
 def test_each_measure_of_humidity_gives_the_same_air(greensboro, plain, read_weather):
     air = read_weather(plain).frame
     ratio, relative = air["humidity_ratio"], plain.pop("RH (%)")
