@@ -103,7 +103,7 @@ class ColumnReader:
                 raise CellError(
                     f"is {cell[0] if isinstance(cell, list) else cell}, which is not a number.", ""
                 )
-            if not abs(cell) <= sys.float_info.max:
+            if not -sys.float_info.max <= cell <= sys.float_info.max:
                 raise CellError("is infinite.", "Give a finite number.")
             return float(cell), ""
         numeral, unit = split_number(cell)
