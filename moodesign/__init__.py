@@ -4,6 +4,8 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from moodesign._analysis.comparison import compare as compare
+    from moodesign._analysis.screening import screen as screen
     from moodesign._declare.goals import AtLeast as AtLeast
     from moodesign._declare.goals import AtMost as AtMost
     from moodesign._declare.goals import Maximize as Maximize
@@ -29,6 +31,8 @@ __version__ = "0.1.0"
 
 # Names load on first use, so that the command line starts without numba, pandas or pymoo.
 _HOMES = {
+    "_analysis.comparison": ("compare",),
+    "_analysis.screening": ("screen",),
     "_declare.goals": ("AtLeast", "AtMost", "Maximize", "Minimize"),
     "_declare.problem": ("Problem",),
     "_declare.variables": ("Choice", "Integer", "Real"),

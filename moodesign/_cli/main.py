@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from moodesign import __version__
-from moodesign._cli import options, studies
+from moodesign._cli import analysis, options, studies
 from moodesign._cli.sweep import sweep
 from moodesign._cli.validate import validate
 from moodesign._cli.weather import weather
@@ -26,6 +26,12 @@ for command in (
     studies.resume,
     studies.rate,
     studies.show,
+    analysis.screen,
+    analysis.choose,
+    analysis.price,
+    analysis.rerate,
+    analysis.compare,
+    analysis.report,
     sweep,
     validate,
     weather,

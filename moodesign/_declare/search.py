@@ -101,6 +101,10 @@ class Search(ABC):
     @abstractmethod
     def restore(self, state: Mapping[str, NDArray[Any]]) -> None: ...
 
+    def _record_entries(self) -> dict[str, Any]:
+        """Further entries of run.json, after `finish`."""
+        return {}
+
     def budget_so_far(self) -> int:
         """The budget under which a new run would stop where this one stands."""
         return self.evaluations

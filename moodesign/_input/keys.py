@@ -64,6 +64,12 @@ def group_of(annotation: Any) -> type[pydantic.BaseModel] | None:
     )
 
 
+def is_range(annotation: Any, value: Any) -> bool:
+    """Whether a key that holds a number is given as { min, max }."""
+    is_numeric = set(alternatives(annotation)) <= {float, int, type(None)}
+    return is_numeric and isinstance(value, Mapping) and bool({"min", "max"} & value.keys())
+
+
 def read_keys(
     model: type[Keys], given: Mapping[str, Any], where: str, folder: Path, faults: list[Fault]
 ) -> Keys | None:
@@ -100,6 +106,12 @@ def _screen(
             default = field.default if type(field.default) is group else None
             inherited = {k: getattr(default, k) for k in default.model_fields_set} if default else {}
             value = inherited | _screen(group, value, f"{where}.{key}", faults)
+        elif where.startswith("case") and is_range(field.annotation, value):
+            cure = (
+                "Give one value; or use `moodesign screen`, or `moodesign sweep` for a front at each value."
+            )
+            faults.append(Fault(f"{where}.{key}", "it is a range, which only a screening takes.", cure))
+            continue
         elif kinds <= {float, int, type(None)} and isinstance(value, str | bool):
             try:
                 value = read_quantity(value, key)

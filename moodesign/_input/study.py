@@ -62,6 +62,7 @@ class Draft:
 @dataclass(frozen=True)
 class Study:
     problem: Problem  # with the case, ranges, objectives and limits of the study
+    declared: Problem  # without them
     plant: Any
     settings: Settings
     method: type[Search]
@@ -83,7 +84,7 @@ def _resolve(draft: Draft) -> Study:
     faults: list[Fault] = []
     keys = _sections(draft.keys, faults)
     try:
-        declared, reference = _find_problem(draft)
+        declared, reference = find_problem(draft)
     except InputError as error:
         raise InputError(faults + error.faults) from error.__cause__
 
@@ -127,6 +128,7 @@ def _resolve(draft: Draft) -> Study:
     notices = [notice for value in values.values() for notice in getattr(value, "notices", ())]
     return Study(
         problem=prepared.problem or problem,
+        declared=declared,
         plant=prepared.plant,
         settings=settings,
         method=method,
@@ -152,7 +154,7 @@ def _sections(given: Mapping[str, Any], faults: list[Fault]) -> dict[str, Any]:
     return sections
 
 
-def _find_problem(draft: Draft) -> tuple[Problem, str | None]:
+def find_problem(draft: Draft) -> tuple[Problem, str | None]:
     """The problem, and the reference by which a later process finds it, if there is one."""
     given = draft.keys.get("problem")
     if isinstance(given, Problem):

@@ -30,6 +30,13 @@ def number(value: Any) -> str:
     return f"{value:,.0f}" if 1e4 <= abs(value) + 0.5 < 1e12 else f"{value + 0.0:.4g}"
 
 
+def percent(share: float) -> str:
+    """A share that is not quite none, or not quite all, never reads as such."""
+    if 0 < share < 0.001:
+        return f"{100 * share:.1g} %" if share >= 1e-6 else "under 0.0001 %"
+    return "over 99.9 %" if 0.999 < share < 1 else f"{100 * share:.1f} %".replace(".0 ", " ")
+
+
 def label(column: Mapping[str, Any]) -> str:
     """ "water dp [bar]" for an axis or a heading."""
     quantity, suffix = split_unit(column["name"])
@@ -108,6 +115,7 @@ def run_summary(result: Result) -> str:
     record, front = result._record, result.front
     count = f"{len(front):,} design{'s' * (len(front) != 1)}"
     lines = [f"{record['problem']['name']}: {count} on the front, from {result.evaluations:,} evaluations"]
+    lines = [str(result.screening), "", *lines] if result.screening else lines
     if len(front):
         variables = [c["name"] for c in record["columns"] if c["role"] == "design"]
         names = [*result.objectives, record["problem"]["colour_by"]]

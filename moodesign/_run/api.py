@@ -179,14 +179,23 @@ def stored_study(folder: RunFolder, record: Mapping[str, Any], problem: Problem 
         cure = f"In that script, call moodesign.resume({str(folder.path)!r}, problem)."
         raise folder.refusal("its problem was defined in a script.", cure)
     keys = record["study"] | ({"problem": problem} if problem else {})
-    return resolve(Draft(keys, folder.path.absolute()))
+    study = resolve(Draft(keys, folder.path.absolute()))
+    if record["kind"] == "screening":
+        from moodesign._analysis.screening import screening_study
+
+        return screening_study(study, record["screening"])
+    return study
 
 
 def resume_run(
     folder: RunFolder, problem: Problem | None, evaluations: int | None, spread: Spread, shown: bool | None
 ) -> Result:
     record = folder.read_record()
-    if record["kind"] != "search":
+    if record["kind"] == "screening":
+        from moodesign._analysis.screening import require_extensible
+
+        require_extensible(record["screening"], evaluations)
+    elif record["kind"] != "search":
         raise folder.refusal(f"it is a {record['kind']}, not a search.", "")
     if evaluations is not None and not (is_number(evaluations) and evaluations >= record["evaluations"]):
         what = f"it is {evaluations}, but the run has done {record['evaluations']:,} already."

@@ -106,6 +106,11 @@ class Design:
     def __str__(self) -> str:
         return data_sheet(self)
 
+    def _repr_html_(self) -> str:
+        from moodesign._report.page import design_html
+
+        return design_html(self)
+
     def __repr__(self) -> str:
         values = self.variables | self.outputs
         goals = ", ".join(

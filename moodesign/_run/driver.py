@@ -151,7 +151,7 @@ class Driver:
             "front_sha256": hashlib.sha256(content).hexdigest(),
             "evaluation_parts": job.log.parts,
         }
-        record = self.record | _plain(outcome) | {"status": "finished"}
+        record = self.record | _plain(outcome | search._record_entries()) | {"status": "finished"}
         history = job.log.unwritten if not self.folder and job.log.is_whole else None
         result = Result(record, front, self.folder and self.folder.path, self.study, history)
         if self.folder:

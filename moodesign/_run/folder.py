@@ -16,8 +16,9 @@ from moodesign._errors import Fault, InputError, RunError
 
 FORMAT = 1
 RECORD, SPARE_RECORD, LOCK = "run.json", "checkpoints/run.json", ".moodesign.lock"
+DETAILS = "details.json"  # what a model of the user's own drew for the report
 # All that a run may hold, and so all that --force removes.
-OURS = (RECORD, "checkpoints", "evaluations", "inputs", "front.csv", "front.png", "report.html")
+OURS = (RECORD, DETAILS, "checkpoints", "evaluations", "inputs", "front.csv", "front.png", "report.html")
 
 
 class RunFolder:

@@ -1,0 +1,240 @@
+"""The commands that screen a study, and that decide from a run."""
+
+from __future__ import annotations
+
+import json
+import shlex
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from moodesign._cli import options
+from moodesign._cli.options import Force, Json, Out, RunArgument, Scheduler, Set, StudyArgument, WorkerCount
+from moodesign._cli.studies import SheetFolder, print_design
+
+
+def _repeated(flag: str, metavar: str, text: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=f"{text} May be repeated.")
+
+
+Weights = Annotated[list[str] | None, _repeated("--weight", "OBJECTIVE=W", "How much an objective counts.")]
+Minimize = Annotated[str | None, typer.Option(metavar="NAME", help="Take the design with the least of this.")]
+Maximize = Annotated[str | None, typer.Option(metavar="NAME", help="Take the design with the most of this.")]
+AtMost = Annotated[list[str] | None, _repeated("--at-most", "NAME=VALUE", "A cap on any column.")]
+AtLeast = Annotated[list[str] | None, _repeated("--at-least", "NAME=VALUE", "A floor on any column.")]
+
+
+def screen(
+    study: StudyArgument,
+    samples: Annotated[int | None, typer.Option(metavar="N", help="Designs to rate. Default: 10000.")] = None,
+    method: Annotated[str, typer.Option(metavar="sobol|lhs|grid", help="How to spread them.")] = "sobol",
+    levels: Annotated[
+        int | None, typer.Option(metavar="N", help="Values of each continuous variable in a grid.")
+    ] = None,
+    sensitivity: Annotated[
+        str | None, typer.Option(metavar="sobol|morris", help="Also find which inputs matter.")
+    ] = None,
+    output: Annotated[
+        list[str] | None, _repeated("--output", "NAME", "Find indices for this, besides the objectives.")
+    ] = None,
+    out: Out = None,
+    set_: Set = None,
+    force: Force = False,
+    workers: WorkerCount = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Sample a study's design space: what is feasible, which limits bite, which inputs matter."""
+    from moodesign._analysis.screening import run_screening
+    from moodesign._parallel.cluster import Spread
+    from moodesign._report.text import run_summary
+
+    asked = {"samples": samples, "method": method, "levels": levels, "sensitivity": sensitivity}
+    folder, draft = out or options.default_folder(study, "-screening"), options.draft_from(study, set_)
+    spread = Spread(workers, None, scheduler)
+    result = run_screening(draft, asked | {"outputs": output or []}, folder, force, spread, True)
+    print(f"{run_summary(result)}\n\nThe report is {folder / 'report.html'}")
+    if result.front.empty:
+        raise typer.Exit(options.NOT_FEASIBLE)
+    print(f"To search from its best samples: --set search.start={shlex.quote(str(folder.absolute()))}")
+
+
+def _pairs(texts: Iterable[str] | None) -> dict[str, Any]:
+    """From NAME=VALUE. A name may hold an equals sign itself; without a value, it has None."""
+    from moodesign._input.study_file import parse_value
+
+    parts = [text.rpartition("=") for text in texts or ()]
+    return dict((name, parse_value(value)) if sign else (value, None) for name, sign, value in parts)
+
+
+def _rule(weight: Weights, minimize: Minimize, maximize: Maximize, most: AtMost, least: AtLeast) -> Any:
+    given = {"weights": _pairs(weight), "at_most": _pairs(most), "at_least": _pairs(least)}
+    return given | {"minimize": minimize, "maximize": maximize}
+
+
+def choose(
+    folder: RunArgument,
+    weight: Weights = None,
+    minimize: Minimize = None,
+    maximize: Maximize = None,
+    at_most: AtMost = None,
+    at_least: AtLeast = None,
+    as_json: Json = False,
+    out: SheetFolder = None,
+) -> None:
+    """Choose one design of a run, and print its data sheet. With no aim given, the knee."""
+    from moodesign._analysis.choosing import NoChoiceError
+    from moodesign._run.result import load
+
+    try:
+        design = load(folder).choose(**_rule(weight, minimize, maximize, at_most, at_least))
+    except NoChoiceError as error:
+        print(error.faults[0], file=sys.stderr)
+        raise typer.Exit(options.NOT_FEASIBLE) from None
+    print_design(design, as_json, out)
+
+
+def price(
+    folder: RunArgument,
+    design: Annotated[int | None, typer.Option(metavar="ID", help="Default: the knee.")] = None,
+    step: Annotated[float, typer.Option(metavar="SHARE", help="Relax each limit by this share.")] = 0.05,
+    limit: Annotated[
+        list[str] | None,
+        _repeated(
+            "--limit", "NAME[=STEP]", "Price this one, by a step in its unit. Default: those that bind."
+        ),
+    ] = None,
+    objective: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The objective to save in. Default: the first.")
+    ] = None,
+    evaluations: Annotated[int | None, typer.Option(metavar="N", help="For each search.")] = None,
+    as_json: Json = False,
+    workers: WorkerCount = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """What relaxing each binding limit would save near one design. Loads the model, and optimizes again."""
+    from moodesign._analysis.prices import Request, price_limits
+    from moodesign._parallel.cluster import Spread
+    from moodesign._report.text import aligned, number, percent
+    from moodesign._run.design import for_json
+    from moodesign._run.result import load
+
+    result = load(folder)
+    chosen = result.choose() if design is None else result.design(design)
+    aim = objective or next(iter(result.objectives))
+    request = Request(chosen.id, step, _pairs(limit), aim, evaluations)
+    table = price_limits(result, request, None, Spread(workers, None, scheduler), True)
+    if as_json:
+        print(json.dumps(for_json({"design": chosen.id, "exact": result.exact, "prices": table}), indent=1))
+        return
+    if table.empty:
+        print(f"No limit binds near design {chosen.id}. Name one with --limit to price it all the same.")
+        return
+    values, before = chosen.variables | chosen.outputs, float(table["before"][0])
+    held = " and ".join(f"{name} = {number(values[name])}" for name in result.objectives if name != aim)
+    print(f"Design {chosen.id} has {aim} = {number(values[aim])}" + (f" at {held}." if held else "."))
+    if number(before) != number(values[aim]):
+        print(f"A search aimed at this point reaches {number(before)}, and savings count from there.")
+    rows = [
+        (
+            r.limit,
+            r.value,
+            r.relaxed,
+            r.after,
+            r.saving,
+            percent(r.saving / abs(before or 1)),
+            r.saving_per_unit,
+        )
+        for r in table.itertuples()
+    ]
+    print(f"\n{aligned([('limit', 'from', 'to', aim, 'saving', '', 'per unit'), *rows])}\n")
+    print("These are exact." if result.exact else "These come from searches; more --evaluations test them.")
+
+
+def rerate(
+    folder: RunArgument,
+    set_: Annotated[list[str], _repeated("--set", "KEY=VALUE", "What changes, such as case.duty_MW=100.")],
+    weight: Weights = None,
+    minimize: Minimize = None,
+    maximize: Maximize = None,
+    at_most: AtMost = None,
+    at_least: AtLeast = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Also write every design and a plot there.")
+    ] = None,
+    as_json: Json = False,
+    workers: WorkerCount = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Rate a run's front under another case, with no search, and see whether the choice changes."""
+    from moodesign._analysis import rerating
+    from moodesign._input.study_file import parse_assignments
+    from moodesign._parallel.cluster import Spread
+    from moodesign._run.design import for_json
+    from moodesign._run.result import load
+
+    result, rule = load(folder), _rule(weight, minimize, maximize, at_most, at_least)
+    result.choose(**rule)  # a mistake in the rule is found before the work
+    again = rerating.rerate(result, parse_assignments(set_), None, None, Spread(workers, None, scheduler))
+    if as_json:
+        print(json.dumps(for_json({"choices": again.choices(**rule), "designs": again.designs})))
+    else:
+        print(again._summary(**rule))
+    _say_written(again.save(out) if out else ())
+    if again.front.empty:
+        raise typer.Exit(options.NOT_FEASIBLE)
+
+
+def compare(
+    folders: Annotated[list[Path], typer.Argument(metavar="DIR...", help="Runs with the same objectives.")],
+    reference: Annotated[
+        str | None,
+        typer.Option(
+            metavar="A,B|DIR", help="A value for each objective, or an earlier comparison's folder."
+        ),
+    ] = None,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """Plot several runs together, with their hypervolumes on one stored reference point."""
+    from moodesign._analysis import comparison
+    from moodesign._input.study_file import parse_value
+
+    point = parse_value(f"[{reference}]") if reference else None
+    target = out or Path("results") / f"{folders[0].resolve().name}-comparison"
+    found = comparison.compare(folders, reference=point if isinstance(point, list) else reference, out=target)
+    print(json.dumps(found.to_dict(), indent=1) if as_json else found)
+    _say_written([target / "comparison.png"])
+
+
+def report(
+    folder: RunArgument,
+    xlsx: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a workbook too.")] = None,
+    design: Annotated[
+        list[int] | None,
+        _repeated("--design", "ID", "A data sheet for the workbook. Default: knee and ends."),
+    ] = None,
+) -> None:
+    """Write a run's report.html and front.png again."""
+    from moodesign._errors import Fault, InputError
+    from moodesign._report.page import write_report
+    from moodesign._run.folder import RunFolder
+    from moodesign._run.result import load
+
+    if (design and not xlsx) or (xlsx and xlsx.suffix.lower() != ".xlsx"):
+        raise InputError(
+            Fault("--xlsx", "it names no workbook.", "Give a name ending in .xlsx."), "the command"
+        )
+    result = load(folder)
+    if xlsx:
+        print(result.report(xlsx, designs=design))
+    with RunFolder(folder).locked():
+        write_report(result)
+    print(folder / "report.html")
+
+
+def _say_written(paths: Iterable[Path]) -> None:
+    for path in paths:
+        print(f"wrote {path}", file=sys.stderr)

@@ -1,0 +1,1 @@
+"""The template, styles and scripts of report.html."""

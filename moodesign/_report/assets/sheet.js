@@ -1,0 +1,58 @@
+// The data sheet of the chosen design.
+function showSheet(view) {
+  const i = view.chosen, { limits, onlyIf, objectives, bindingMargin, onFront } = DATA.explorer;
+  const isRejected = i >= onFront && view.named.get("feasible").values[i] === 2;
+  const cell = (text, kind = false) => html("td", { class: kind }, text);
+  const group = (title, rows) =>
+    rows.length ? [html("h3", {}, title), html("table", { class: "values" }, ...rows)] : [];
+
+  function isActive(column) {
+    if (!Object.hasOwn(onlyIf, column.name)) return true;
+    const [name, values] = onlyIf[column.name];
+    return values.includes(view.text(view.named.get(name), i));
+  }
+
+  const valueRow = (column) => html(
+    "tr", { title: column.meaning, "data-name": column.name },
+    cell(column.unit ? column.label.slice(0, -column.unit.length - 3) : column.label, "text"),
+    cell(view.text(column, i)), cell(column.unit, "unit"));
+  const valuesOf = (role) => view.columns.filter((column) => column.role === role && isActive(column)).map(valueRow);
+
+  const judged = limits.map((limit) => {
+    const column = view.named.get(limit.name);
+    const margin = ((limit.limit - column.values[i]) / limit.scale) * (limit.side === "max" ? 1 : -1);
+    // The page's numbers are rounded, so only the run's own verdict may call a limit broken.
+    const state = margin < 0 && isRejected ? "broken" : margin <= bindingMargin ? "binding" : "met";
+    const row = html(
+      "tr", { class: state, title: limit.why }, cell(column.label, "text"), cell(view.text(column, i)),
+      cell(`${limit.side === "max" ? "≤" : "≥"} ${number(limit.limit)}`, "unit"), cell(state === "broken" ? state : ""));
+    return { state, row };
+  });
+  const rowsThat = (test) => judged.filter(({ state }) => test(state)).map(({ row }) => row);
+  const tight = rowsThat((state) => state !== "met");
+
+  const detail = i < onFront && byId(`detail-${view.idOf(i)}`)?.content.cloneNode(true);
+  const hint = (text) => html("p", { class: "hint" }, text);
+  const isLeftOut = !detail && i < onFront && document.querySelector("template");
+  byId("sheet").dataset.id = view.idOf(i);
+  document.querySelector("#sheet h2").textContent =
+    view.titleOf(i) + (view.marks.has(i) ? `: ${view.marks.get(i).join(", ")}` : "");
+  byId("sheet-body").replaceChildren(
+    html("div", { class: "groups" },
+      ...group("Objectives", objectives.map((name) => valueRow(view.named.get(name)))),
+      ...group(isRejected ? "Broken and binding limits" : "Binding limits", tight),
+      ...(limits.length && !tight.length ? [hint("No limit binds this design.")] : []),
+      ...group("Design", valuesOf("design")),
+      ...group("Operation", valuesOf("operating"))),
+    (detail && detail.querySelector(".drawings")) || "",
+    isLeftOut ? hint(`For its drawings and detail: moodesign show DIR --design ${view.idOf(i)} --out FOLDER`) : "",
+    html("div", { class: "groups" },
+      ...group("Other limits", rowsThat((state) => state === "met")),
+      ...group("Outputs", valuesOf("output"))),
+    detail || "");
+}
+
+function widenSheet(isWide) {
+  byId("sheet").classList.toggle("wide", isWide);
+  byId("widen").textContent = isWide ? "Close" : "Widen";
+}

@@ -1,0 +1,97 @@
+"""Tables that the page and the workbook share, made from the run's record alone."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Mapping
+from pathlib import PurePath
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from moodesign._analysis.choosing import binds, landmarks
+from moodesign._declare.units import pretty_unit, split_unit
+from moodesign._report.text import label
+
+if TYPE_CHECKING:
+    from moodesign._run.result import Result
+
+LONGEST_VALUE = 300
+
+
+class Input(NamedTuple):
+    key: str
+    value: Any
+    unit: str
+
+
+def shortlist(result: Result) -> dict[str, Any]:
+    """The knee and the ends, each with its objectives and the limits that bind it."""
+    problem, front = result._record["problem"], result.front
+    columns = {column["name"]: column for column in result._record.get("columns", ())}
+    names = [name for name in dict.fromkeys([*result.objectives, problem["colour_by"]]) if name in columns]
+    rows = []
+    for id, titles in landmarks(front, result.objectives).items():
+        design = front[front["id"] == id]
+        binding = [limit["name"] for limit in problem["limits"] if binds(limit, design).any()]
+        cells = [design[name].tolist()[0] for name in names]
+        rows.append({"id": id, "title": ", ".join(titles), "cells": cells, "binding": binding})
+    return {"headings": [label(columns[name]) for name in names], "rows": rows}
+
+
+def stated_limits(result: Result) -> list[dict[str, Any]]:
+    """Each limit, with the share of the front that it binds."""
+    front = result.front
+    return [
+        limit | {"binds": float(binds(limit, front).mean()) if len(front) else None}
+        for limit in result._record["problem"]["limits"]
+    ]
+
+
+def input_tables(record: Mapping[str, Any]) -> dict[str, list[Input]]:
+    study, ranges = record["study"], record.get("screening", {}).get("ranges", {})
+    units = {column["name"]: column["unit"] for column in record.get("columns", ())}
+    files = {key: PurePath(entry["copy"]).name for key, entry in record["inputs"].items()}
+
+    def entry(key: str, value: Any) -> Input:
+        return Input(key, value, pretty_unit(units.get(key) or split_unit(key)[1]))
+
+    def case_entry(key: str, value: Any) -> Input:
+        span = ranges.get(f"case.{key}")
+        return entry(key, _span(span) if span else files.get(f"case.{key}", _cell(value)))
+
+    plan = {k: v for k, v in record.get("screening", {}).items() if k != "ranges" and v}
+    method = study["search"] if not plan else plan | {k: study["search"][k] for k in ("seed", "inner_loop")}
+    tables = {
+        "Case": [case_entry(key, value) for key, value in _flat(study["case"])],
+        "Design variables": [entry(key, _span(value)) for key, value in study["design"].items()],
+        "Operating variables": [entry(key, _span(value)) for key, value in study["operating"].items()],
+        "Method": [Input(key, _cell(value), "") for key, value in method.items()],
+        "Input files (SHA-256)": [
+            Input(files[key], file["sha256"], "") for key, file in record["inputs"].items()
+        ],
+    }
+    return {title: rows for title, rows in tables.items() if rows}
+
+
+def _flat(keys: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in keys.items():
+        if isinstance(value, Mapping):
+            yield from _flat(value, f"{prefix}{key}.")
+        elif value is not None:
+            yield prefix + key, value
+
+
+def _span(entry: Any) -> Any:
+    if not isinstance(entry, Mapping):
+        return _cell(entry)
+    if "values" in entry:
+        return _cell(", ".join(map(str, entry["values"])))
+    return f"{entry['min']:.6g} to {entry['max']:.6g}"
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, list) and value and isinstance(value[0], Mapping):
+        return f"{len(value):,} row{'s' * (len(value) != 1)}, listed in run.json"
+    if isinstance(value, list | dict):
+        value = json.dumps(value, ensure_ascii=False)
+    is_long = isinstance(value, str) and len(value) > LONGEST_VALUE
+    return value[: LONGEST_VALUE - 3] + "..." if is_long else value

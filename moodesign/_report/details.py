@@ -1,0 +1,94 @@
+"""The problem's own tables and drawings, made ready for a page. Whatever fails becomes a note."""
+
+from __future__ import annotations
+
+import base64
+import contextlib
+import json
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypedDict
+
+from moodesign._analysis.choosing import landmarks
+from moodesign._declare.sheet import Sheet
+from moodesign._rating.model import describe_error
+from moodesign._report.style import render
+from moodesign._report.text import number, table_rows
+from moodesign._run.folder import DETAILS, RunFolder
+
+if TYPE_CHECKING:
+    from moodesign._run.result import Result
+
+PICTURE_BYTES = 6_000_000  # for all the drawings of a page, as text
+MOST_TABLE_ROWS = 200
+
+
+class Detail(TypedDict):
+    tables: list[dict[str, Any]]
+    pictures: list[dict[str, str]]
+    notes: list[str]
+
+
+def failure_note(what: str, error: Exception) -> str:
+    return f"{what} could not be drawn: {describe_error(error)}"
+
+
+def details_of(result: Result, keep_in: RunFolder | None) -> tuple[Detail, dict[str, Detail]]:
+    """The overview, and the detail of the knee and of each end by id.
+
+    A user's own model is not loaded for a later report, so what it drew is kept beside the run.
+    """
+    if result._live_study is None and not result._is_installed:
+        return _kept(result)
+    painter = _Painter()
+    designs = {
+        str(id): painter.detail(lambda id=id: result.design(id)._sheet)  # type: ignore[misc]
+        for id in landmarks(result.front, result.objectives)
+    }
+    overview = painter.detail(lambda: result.overview if result.status == "finished" else Sheet())
+    if keep_in and not result._is_installed and any(any(d.values()) for d in (overview, *designs.values())):
+        kept = {"front_sha256": result._record["front_sha256"], "overview": overview, "designs": designs}
+        keep_in.write(DETAILS, json.dumps(kept).encode())
+    return overview, designs
+
+
+def sheet_detail(make: Callable[[], Sheet]) -> Detail:
+    return _Painter().detail(make)
+
+
+def _kept(result: Result) -> tuple[Detail, dict[str, Detail]]:
+    with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
+        kept = json.loads(RunFolder(result.folder or ".").path.joinpath(DETAILS).read_bytes())
+        if kept["front_sha256"] == result._record["front_sha256"]:
+            return kept["overview"], kept["designs"]
+    return Detail(tables=[], pictures=[], notes=[]), {}
+
+
+class _Painter:
+    def __init__(self) -> None:
+        self._room = PICTURE_BYTES
+
+    def detail(self, make: Callable[[], Sheet]) -> Detail:
+        detail = Detail(tables=[], pictures=[], notes=[])
+        try:
+            sheet = make()
+            detail["notes"] += map(str, sheet.notes)
+            for table in sheet.tables.values():
+                heading, *rows = table_rows(table) or [[]]
+                cells = [[number(value) for value in row] for row in [heading, *rows[:MOST_TABLE_ROWS]]]
+                cut = f" (first {MOST_TABLE_ROWS} of {len(rows):,} rows)" * (len(rows) > MOST_TABLE_ROWS)
+                detail["tables"].append({"title": table.title + cut, "rows": cells})
+        except Exception as error:
+            detail["notes"].append(failure_note("The detail", error))
+            return detail
+        for drawing in sheet.drawings.values():
+            try:
+                png = base64.b64encode(render(drawing)).decode()
+            except Exception as error:
+                detail["notes"].append(failure_note(f'"{drawing.title}"', error))
+                continue
+            if len(png) > self._room:
+                detail["notes"].append(f'"{drawing.title}" is left out, to keep the page small.')
+            else:
+                self._room -= len(png)
+                detail["pictures"].append({"title": drawing.title, "png": png})
+        return detail

@@ -1,0 +1,139 @@
+"""The designs that the page's plots and table show, packed by column."""
+
+from __future__ import annotations
+
+import base64
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from moodesign._analysis.choosing import landmarks, to_minimise
+from moodesign._declare.goals import BINDING_MARGIN
+from moodesign._declare.units import pretty_unit
+from moodesign._rating.verdict import is_failure
+from moodesign._report.front_plot import spans_decades
+from moodesign._report.text import label, number
+from moodesign._search.archive import thin
+
+if TYPE_CHECKING:
+    from moodesign._run.result import Result
+
+MOST_DESIGNS = 10_000
+DATA_BYTES = 7_000_000  # with the drawings' share, a page stays under 15 MB
+LONGEST_TEXT = 120
+# Single precision serves where it errs by less than this share of a column's extent.
+PACKING_ERROR = 1e-5
+STANDINGS = ("non-dominated", "feasible", "breaks a limit")
+
+
+def explorer_data(result: Result) -> dict[str, Any] | None:
+    """None if there is no design to show."""
+    record, problem = result._record, result._record["problem"]
+    columns = [c for c in record.get("columns", ()) if c["name"] not in problem["structures"]]
+    if not columns or result.status != "finished":
+        return None
+    marks, room = landmarks(result.front, result.objectives), MOST_DESIGNS
+    while True:
+        rows, on_front = _rows(result, room, list(marks))
+        if rows.empty:
+            return None
+        packed = [_pack(column, rows[column["name"]]) for column in columns if column["name"] in rows]
+        size = sum(len(c["values"]) + sum(len(ascii(word)) + 8 for word in c["words"] or ()) for c in packed)
+        if size <= DATA_BYTES or room < 50:
+            break
+        room = int(0.9 * min(room, len(rows)) * DATA_BYTES / size)
+    colour_by = problem["colour_by"]
+    if len(rows) > on_front:
+        colour_by = "feasible"  # a name that no model may use
+        codes = np.where(np.arange(len(rows)) < on_front, 0, np.where(rows["reason"] == "", 1, 2))
+        standing = {"name": colour_by, "role": "standing", "unit": "", "meaning": ""}
+        packed.append(_pack(standing, pd.Series(codes)) | {"label": "standing", "words": STANDINGS})
+    return {
+        "count": len(rows),
+        "onFront": on_front,
+        "columns": packed,
+        "objectives": list(result.objectives),
+        "colourBy": colour_by,
+        "limits": problem["limits"],
+        "bindingMargin": BINDING_MARGIN,
+        "onlyIf": {k: [switch, list(map(number, on))] for k, (switch, on) in problem["only_if"].items()},
+        "marks": [[id, names] for id, names in marks.items()],
+        "sample": _sample_note(result, len(rows), on_front),
+    }
+
+
+def _rows(result: Result, room: int, marked: list[int]) -> tuple[pd.DataFrame, int]:
+    """Designs of the front, then other samples of a screening; and how many are of the front."""
+    front, findings = result.front, result._record.get("findings")
+    share = room // 2 if findings else room
+    if len(front) > share:
+        kept = thin(to_minimise(front, result.objectives), share - len(marked))
+        front = front[front["id"].isin([*front["id"].iloc[kept], *marked])]
+    if not findings:
+        return front, len(front)
+    others = _other_samples(result, findings, room - len(front))
+    rows = pd.concat([part for part in (front, others) if len(part)] or [front], ignore_index=True)
+    return rows, len(front)
+
+
+def _other_samples(result: Result, findings: dict[str, Any], room: int) -> pd.DataFrame:
+    """At random, with up to half the room for the feasible ones, however rare they are."""
+    feasible = findings["feasible"]
+    rejected = findings["samples"] - feasible - findings["failed"]
+    quota = min(feasible, max(room // 2, room - rejected))
+    chances = quota / max(feasible, 1), (room - quota) / max(rejected, 1)
+    names, random, picked = list(result.objectives), np.random.default_rng(0), []
+    on_front = pd.MultiIndex.from_frame(result.front[names].astype(float))
+    for part in result._history_parts(None) if result._has_history else ():
+        part = part[random.random(len(part)) < np.where(part["feasible"], *chances)]
+        is_shown = part["feasible"] & pd.MultiIndex.from_frame(part[names].astype(float)).isin(on_front)
+        picked.append(part[~(is_shown | is_failure(part["reason"]))])
+    if not picked:
+        return pd.DataFrame()
+    others = pd.concat(picked, ignore_index=True).rename(columns={"evaluation": "id"})
+    others = others.sample(room, random_state=0).sort_index() if len(others) > room else others
+    flags = [name for name in result.front.select_dtypes(bool) if name in others]
+    return others.astype(dict.fromkeys(flags, bool))
+
+
+def _sample_note(result: Result, shown: int, on_front: int) -> str:
+    notes, findings = [], result._record.get("findings")
+    if on_front < len(result.front):
+        notes.append(
+            f"This page shows a sample of the front: {on_front:,} of its {len(result.front):,} designs, "
+            "evenly spread. front.csv has them all."
+        )
+    if findings and shown < findings["samples"] - findings["failed"]:
+        notes.append(
+            f"The plots and the table show a sample: {shown:,} of {findings['samples']:,} designs, with "
+            "the feasible ones favoured. The figures above count them all."
+        )
+    return " ".join(notes)
+
+
+def _pack(column: dict[str, Any], values: pd.Series) -> dict[str, Any]:
+    words = None
+    if values.dtype.kind not in "fiu":
+        codes, found = pd.factorize(values.map(number).astype(str), sort=True)
+        words, values = [word[:LONGEST_TEXT] for word in found], pd.Series(codes)
+    exact = values.to_numpy(float)
+    exact = np.where(np.isfinite(exact), exact, np.nan)
+    finite = exact[~np.isnan(exact)]
+    is_whole = bool((finite % 1 == 0).all())
+    with np.errstate(over="ignore", invalid="ignore"):
+        error = np.abs(finite.astype(np.float32) - finite).max(initial=0.0)
+        is_short = error <= (0.0 if is_whole or not len(finite) else PACKING_ERROR * np.ptp(finite))
+        content = exact.astype("<f4" if is_short else "<f8").tobytes()
+    return {
+        "name": column["name"],
+        "label": label(column),
+        "role": column["role"],
+        "unit": pretty_unit(column["unit"]),
+        "meaning": column["meaning"],
+        "words": words,
+        "whole": is_whole,
+        "log": not is_whole and spans_decades(pd.Series(finite)),
+        "single": bool(is_short),
+        "values": base64.b64encode(content).decode(),
+    }

@@ -1,0 +1,130 @@
+"""A run as an Excel workbook: numbers as numbers, and text that never becomes a formula."""
+
+from __future__ import annotations
+
+import io
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+import openpyxl
+import pandas as pd
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.styles import Font
+from openpyxl.utils import get_column_letter
+
+from moodesign._analysis.choosing import landmarks
+from moodesign._declare.units import pretty_unit
+from moodesign._report.contents import input_tables, stated_limits
+from moodesign._report.details import failure_note
+from moodesign._report.text import is_active, table_rows
+
+if TYPE_CHECKING:
+    from moodesign._run.design import Design
+    from moodesign._run.result import Result
+
+LONGEST_CELL = 32_767  # Excel's own limit
+BOLD = Font(bold=True)
+
+
+class Heading(list[Any]):
+    """A row in bold."""
+
+
+Rows = Iterable[Sequence[Any]]
+
+
+def workbook(result: Result, ids: Sequence[int] | None = None) -> bytes:
+    """With a data sheet for each of `ids`; by default, for the knee and the ends."""
+    marks = landmarks(result.front, result.objectives)
+    designs = [result.design(id) for id in dict.fromkeys(ids or marks)]
+    book = openpyxl.Workbook(write_only=True)
+    widths = [max(12, len(name) + 3) for name in result.front]
+    _add_sheet(book, "Front", _front(result), widths, "B3")
+    _add_sheet(book, "Inputs", _inputs(result), [44, 24, 14, 16, 50])
+    for design in designs:
+        rows = _data_sheet(design, marks.get(design.id or 0, []))
+        _add_sheet(book, f"Design {design.id}", rows, [38, *[16] * 12])
+    if screening := result.screening:
+        tables = {"Limits": screening.limits, "Ranges": screening.ranges, "Failures": screening.failures}
+        for title, frame in (tables | {"Sensitivity": screening.sensitivity}).items():
+            if len(frame):
+                _add_sheet(book, title, _table(frame), [38, *[16] * 8], "A2")
+    _add_sheet(book, "Notes", _notes(result), [160])
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def _add_sheet(book: Any, title: str, rows: Rows, widths: Sequence[int], frozen: str | None = None) -> None:
+    sheet = book.create_sheet(title)
+    sheet.freeze_panes = frozen
+    for k, width in enumerate(widths, 1):
+        sheet.column_dimensions[get_column_letter(k)].width = width
+    for row in rows:
+        sheet.append([_cell(sheet, value, isinstance(row, Heading)) for value in row])
+
+
+def _cell(sheet: Any, value: Any, is_bold: bool) -> Any:
+    value = value.item() if hasattr(value, "item") else value
+    if value is None or value is pd.NA or value == "":
+        return None
+    if isinstance(value, int | float):
+        return value if math.isfinite(value) else None
+    cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", str(value))[:LONGEST_CELL])
+    cell.data_type, cell.quotePrefix = "s", True  # the prefix keeps it text when someone edits the cell
+    if is_bold:
+        cell.font = BOLD
+    return cell
+
+
+def _table(frame: pd.DataFrame) -> Iterator[Sequence[Any]]:
+    yield Heading(frame.columns)
+    yield from frame.itertuples(index=False, name=None)
+
+
+def _front(result: Result) -> Iterator[Sequence[Any]]:
+    units = {column["name"]: pretty_unit(column["unit"]) for column in result._record.get("columns", ())}
+    yield Heading(result.front.columns)
+    yield [units.get(name) for name in result.front]
+    yield from result.front.itertuples(index=False, name=None)
+
+
+def _inputs(result: Result) -> Iterator[Sequence[Any]]:
+    yield Heading(["Objectives"])
+    yield from result.objectives.items()
+    yield from ([], Heading(["Limits", "limit", "side", "share of front bound", "why"]))
+    for limit in stated_limits(result):
+        yield [limit[key] for key in ("name", "limit", "side", "binds", "why")]
+    for title, rows in input_tables(result._record).items():
+        yield from ([], Heading([title, "value", "unit"]), *rows)
+
+
+def _data_sheet(design: Design, titles: Sequence[str]) -> Iterator[Sequence[Any]]:
+    values = design.variables | design.outputs
+    yield Heading([f"{design._problem['name']}, design {design.id}", ", ".join(titles)])
+    for heading, role in (("Design", "design"), ("Operation", "operating"), ("Outputs", "output")):
+        rows = [
+            [name, values[name], pretty_unit(column["unit"]), column["meaning"]]
+            for name, column in design._columns.items()
+            if column["role"] == role and is_active(design._problem, name, values)
+        ]
+        yield from ([], Heading([heading, "value", "unit", "meaning"]), *rows) if rows else ()
+    if len(design.limits):
+        yield from ([], *_table(design.limits.rename(columns={"name": "Limits"})))
+    try:
+        tables, notes = list(design._sheet.tables.values()), design.notes
+    except Exception as error:
+        tables, notes = [], [failure_note("The detail", error)]
+    for table in tables:
+        yield from ([], Heading([table.title]), *table_rows(table))
+    yield from ([], *([note] for note in notes))
+
+
+def _notes(result: Result) -> Iterator[Sequence[Any]]:
+    problem = result._record["problem"]
+    yield Heading([problem["name"]])
+    yield [f"{len(result.front):,} on the front, from {result.evaluations:,} evaluations, seed {result.seed}"]
+    for title, notes in (("Notices", result.notices), ("Limits of the model", problem["caveats"])):
+        yield from ([], Heading([title]), *([note] for note in notes)) if notes else ()
