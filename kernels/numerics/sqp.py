@@ -131,7 +131,7 @@ def _choose_direction(solver: Floats, answers: Floats) -> None:
             change[j] += multipliers[k] * A[k, j]
         direction[j] *= solver[STEP]
     if solver[STEP] > 0.0:
-        _update_hessian(B, direction, change)
+        _update_hessian(B, direction, change, solver[UPDATES] == 0.0)
         solver[UPDATES] += 1.0
     else:
         for i in range(n):
@@ -188,8 +188,14 @@ def _choose_direction(solver: Floats, answers: Floats) -> None:
 
 
 @kernel
-def _update_hessian(B: Floats, s: Floats, y: Floats) -> None:
+def _update_hessian(B: Floats, s: Floats, y: Floats, first: bool) -> None:
     n = len(s)
+    if first:  # give the identity the curvature met along the first step
+        ss, sy = 1e-300, 0.0
+        for i in range(n):
+            ss, sy = ss + s[i] * s[i], sy + s[i] * y[i]
+        for i in range(n):
+            B[i, i] = max(0.2, sy / ss)
     Bs, sBs, sy = np.zeros(n), 0.0, 0.0
     for i in range(n):
         for j in range(n):
@@ -203,6 +209,7 @@ def _update_hessian(B: Floats, s: Floats, y: Floats) -> None:
         sy = 0.2 * sBs
         for i in range(n):
             y[i] = weight * y[i] + (1.0 - weight) * Bs[i]
+    over_sy, over_sBs = 1.0 / sy, 1.0 / sBs
     for i in range(n):
         for j in range(n):
-            B[i, j] += y[i] * y[j] / sy - Bs[i] * Bs[j] / sBs
+            B[i, j] += y[i] * y[j] * over_sy - Bs[i] * Bs[j] * over_sBs

@@ -1,0 +1,85 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_distance
+from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
+from scipy import optimize
+
+from moodesign.kernels.numerics.qp import solve_qp
+from moodesign.kernels.numerics.random import seed_state
+from moodesign.kernels.search import genome as gene
+from moodesign.kernels.search.sorting import rank_and_crowd, sort_by_key
+from moodesign.kernels.search.variation import breed
+
+seeds = st.integers(0, 2**32)
+
+
+@given(seeds, st.integers(0, 300))
+def test_sort_is_numpys_stable_sort(seed, n):
+    keys = np.random.default_rng(seed).integers(0, 40, 2 * n).astype(float)
+    expected, items = np.argsort(keys[:n], kind="stable"), np.arange(2 * n)
+    sort_by_key(keys, items, n)
+    assert items[:n].tolist() == expected.tolist()
+
+
+@settings(max_examples=200)
+@given(seeds, st.integers(1, 5), st.integers(1, 120), st.sampled_from([3, 10, 10**9]))
+def test_ranks_match_a_plain_twin_even_with_ties(seed, objectives, n, levels):
+    F = np.random.default_rng(seed).integers(0, levels, (n, objectives)).astype(float)
+    beats = (F[:, None] <= F).all(axis=2) & (F[:, None] < F).any(axis=2)
+    expected = np.full(n, -1)
+    for level in range(n):
+        waiting = expected < 0
+        expected[waiting & ~beats[waiting].any(axis=0)] = level
+    assert rank_and_crowd(F, np.zeros(n), n)[0].tolist() == expected.tolist()
+
+
+@given(seeds, st.integers(2, 5))
+def test_crowding_matches_pymoo(seed, objectives):
+    F = np.random.default_rng(seed).random((80, objectives))
+    crowding = rank_and_crowd(F, np.zeros(80), 80)[1]
+    for front in NonDominatedSorting().do(F):
+        expected = calc_crowding_distance(F[front]) if len(front) > 2 else np.inf
+        assert crowding[front] == pytest.approx(expected)
+
+
+def test_infeasible_designs_rank_last_by_violation_and_then_position():
+    F = np.array([[0.0, 0], [9, 9], [0, 0], [0, 0], [8, 8]])
+    assert rank_and_crowd(F, np.array([2.0, 0, 1, 2, 0]), 5)[0].tolist() == [3, 1, 2, 4, 0]
+
+
+@settings(max_examples=300)
+@given(seeds, st.integers(1, 8), st.integers(0, 14))
+def test_qp_meets_the_optimality_conditions_or_is_truly_infeasible(seed, n, m):
+    rng = np.random.default_rng(seed)
+    root, A = rng.normal(size=(n, n)), rng.normal(size=(m, n))
+    B, c, b = root @ root.T + 0.1 * np.eye(n), rng.normal(size=n), rng.normal(0.3, 1, size=m)
+    x, multipliers = np.empty(n), np.empty(m)
+    if solve_qp(B, c, A, b, x, multipliers):
+        size = 1 + abs(multipliers).sum()
+        assert B @ x + c + A.T @ multipliers == pytest.approx(0, abs=1e-8 * size)
+        assert (A @ x - b <= 1e-8).all() and (multipliers >= -1e-10).all()
+        assert multipliers @ (A @ x - b) == pytest.approx(0, abs=1e-7 * size)
+    else:
+        assert optimize.linprog(np.zeros(n), A, b, bounds=(None, None)).status == 2
+
+
+@given(seeds, st.sampled_from([0.0, 0.5, 1.0]))
+def test_offspring_are_valid_canonical_and_new(seed, share):
+    genome = np.array(
+        [
+            [gene.CHOICE, 0, 2, 0, -1, 0],
+            [gene.INTEGER, -3, 3, 0, -1, 0],
+            [gene.REAL, -1, 1, 0.25, 0, 0b100],
+            [gene.REAL, 7, 7, 7, -1, 0],
+        ],
+        dtype=float,
+    )
+    parents, children, state = np.empty((20, 4)), np.empty((40, 4)), seed_state(seed)
+    assert breed(children, 0, genome, parents, 0, share, np.zeros(1, np.uint64), state) == 20
+    assert breed(parents, 20, genome, children, 0, share, np.zeros(1, np.uint64), state) == 40
+    both = np.vstack([parents, children])
+    assert len(np.unique(both, axis=0)) == 60
+    assert (both >= genome[:, gene.LOW]).all() and (both <= genome[:, gene.HIGH]).all()
+    assert (both[:, :2] % 1 == 0).all() and (both[both[:, 0] != 2, 2] == 0.25).all()
