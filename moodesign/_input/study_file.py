@@ -20,7 +20,7 @@ def read_study_file(path: str | os.PathLike[str]) -> tuple[dict[str, Any], Input
     if len(file.content) > LARGEST_STUDY_BYTES:
         what = f"it is over {LARGEST_STUDY_BYTES // 2**20} MB."
         raise InputError(Fault(file.name, what, "Keep long tables in files of their own."), file.name)
-    text = decode_text(file.content, file.name).replace("\r\n", "\n").replace("\r", "\n")
+    text = decode_text(file.content, file.name)
     try:
         return tomllib.loads(text), file
     except (ValueError, RecursionError) as error:
@@ -29,6 +29,8 @@ def read_study_file(path: str | os.PathLike[str]) -> tuple[dict[str, Any], Input
         cure = 'Write `key = value`, with text in "straight quotes" and a point in decimals.'
         if "\\" in line:
             cure = "Write a path with forward slashes, or in 'single quotes'."
+        if "\u00a0" in line:
+            cure = "The line holds a no-break space, as pasted text often does. Type its spaces again."
         where = f"line {found[1]}" if found else file.name
         raise InputError(Fault(where, f"{error}: {line}".rstrip(": "), cure), file.name) from None
 

@@ -120,14 +120,12 @@ class DaskWorkers(Workers):
                     client.cancel(pending)
 
     def _wait_for(self, future: Any) -> None:
-        import distributed
-
         told = False
-        while True:
+        while not future.done():
             if time.monotonic() - self._counted_at > 1.0:
                 self._count_workers()
             with contextlib.suppress(TimeoutError):
-                distributed.wait([future], timeout=1.0)
+                future.exception(timeout=1.0)
                 return
             if self._alone_since and not told:
                 told = True

@@ -53,7 +53,8 @@ def test_a_model_in_main_needs_no_guard(python, tmp_path):
         "import os, time\nfrom moodesign import *\n"
         "def model(x):\n    time.sleep(0.02)\n    print('noise')\n"
         "    return {'f': x, 'g': -x, 'pid': os.getpid()}\n"
-        "p = Problem(name='t', design=[Real('x', 0, 1)], objectives=[Minimize('f'), Minimize('g')], model=model)\n"
+        "goals = [Minimize('f'), Minimize('g')]\n"
+        "p = Problem(name='t', design=[Real('x', 0, 1)], objectives=goals, model=model)\n"
         "print(len(set(optimize(p, evaluations=200, workers=2).history()['pid']) - {os.getpid()}))"
     )
     assert python(tmp_path / "script.py").stdout.splitlines()[-1] == "2"

@@ -147,7 +147,8 @@ def test_a_template_with_its_defaults_switched_on_is_the_same_study(cli, toy_stu
 def test_help_loads_no_heavy_package(python):
     script = (
         "import sys; from moodesign._cli.main import app, run_command\n"
-        "for c in app.registered_commands: assert run_command([c.name or c.callback.__name__, '--help']) == 0\n"
+        "for c in app.registered_commands:\n"
+        "    assert run_command([c.name or c.callback.__name__, '--help']) == 0\n"
         "print(sorted({'numpy', 'numba', 'pandas', 'pydantic', 'pymoo', 'matplotlib'} & set(sys.modules)))"
     )
     assert python("-c", script).stdout.splitlines()[-1] == "[]"
