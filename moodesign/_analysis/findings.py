@@ -43,6 +43,7 @@ class Findings:
         limits = [
             (name, *(percent(count / self.samples).rjust(11) for count in counts), partner)
             for name, *counts, partner in self.limits.itertuples(index=False)
+            if counts[0]
         ]
         heading = (
             "limit",
@@ -50,6 +51,8 @@ class Findings:
             "most often with",
         )
         parts += [aligned([heading, *limits])] if limits else []
+        if idle := len(self.limits) - len(limits):
+            parts.append(f"Limits that reject no sample: {idle}.")
         failures = [(count, reason) for reason, count in self.failures.itertuples(index=False)]
         parts += [f"{self.failed:,} could not be rated:\n{aligned(failures)}"] if failures else []
         if self.feasible:

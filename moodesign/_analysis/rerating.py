@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import os
+from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -21,7 +22,7 @@ from moodesign._input.study import Study, resolve
 from moodesign._parallel.cluster import Spread
 from moodesign._rating.inner_loop import pick
 from moodesign._rating.rater import Ratings
-from moodesign._rating.verdict import is_failure
+from moodesign._rating.verdict import BREAKS, is_failure
 from moodesign._report.front_plot import designs_text, groups_drawing
 from moodesign._report.style import save_drawing
 from moodesign._report.text import aligned
@@ -97,10 +98,11 @@ class Rerating:
             f"Of {designs_text(len(designs))}, {designs['feasible'].sum():,} stay feasible, "
             f"and {len(self.front):,} of those are beaten by no other."
         ]
-        reasons = designs["reason"][~designs["feasible"]].value_counts().head(MOST_REASONS_PRINTED)
-        parts += (
-            [aligned([(int(count), reason) for reason, count in reasons.items()])] if len(reasons) else []
-        )
+        failed, reason = is_failure(designs["reason"]), designs["reason"]
+        limits = reason[~designs["feasible"] & ~failed].str.removeprefix(BREAKS).str.split("; ").explode()
+        causes = [*(f"now break {limit}" for limit in limits), *("not rated: " + reason[failed])]
+        reasons = Counter(causes).most_common(MOST_REASONS_PRINTED)
+        parts += [aligned([(count, cause) for cause, count in reasons])] if reasons else []
         names, rows = list(self._before.objectives), []
         for row in choices.to_dict("records"):
             state = "" if row["kept_feasible"] else "now infeasible"

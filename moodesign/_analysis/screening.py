@@ -109,8 +109,10 @@ def _study_for(draft: Draft, asked: Mapping[str, Any]) -> Study:
         raise InputError([*faults, *range_faults, *others], draft.name) from error.__cause__
     if faults:
         raise InputError(faults, "the screening")
-    study = screening_study(study, plan.model_dump() | {"ranges": ranges})
-    plan = settled(study.options, study.problem)  # type: ignore[arg-type]
+    plan = plan.model_copy(update={"ranges": ranges})
+    study = screening_study(study, plan.model_dump())
+    wanted, plan = plan.samples, settled(plan, study.problem)
+    note = f"The samples of a sensitivity analysis come in blocks: there are {plan.samples:,}."
     search = {
         key: value for key, value in study.keys["search"].items() if key in (*SHARED_SETTINGS, "method")
     }
@@ -118,6 +120,7 @@ def _study_for(draft: Draft, asked: Mapping[str, Any]) -> Study:
     return dataclasses.replace(
         study,
         options=plan,
+        notices=[*study.notices, *[note] * bool(wanted and plan.sensitivity and wanted != plan.samples)],
         settings=study.settings.model_copy(update=changes),
         keys=study.keys | {"search": search | {"evaluations": plan.samples}},
     )

@@ -12,6 +12,8 @@ from moodesign._analysis.plan import BLOCKS, Plan, block_size
 from moodesign._analysis.samplers import MORRIS_LEVELS, Sampler, unit_space
 from moodesign.kernels import Floats
 
+LEAST_OF_EACH_KIND = 30
+
 
 def indices(
     plan: Plan,
@@ -48,6 +50,13 @@ def indices(
             if output != "feasible":
                 notice(f"{output} is the same in every sample, so it has no indices.")
             continue
+        if output == "feasible" and plan.sensitivity == "sobol":
+            independent = Y[:, [0, -1]]
+            if min(independent.sum(), (1 - independent).sum()) < LEAST_OF_EACH_KIND:
+                notice(
+                    "Feasible or infeasible samples are too rare to tell which inputs decide between them."
+                )
+                continue
         if plan.sensitivity == "sobol":
             table = _sobol(Y[whole].ravel(), len(inputs), seed)
         else:

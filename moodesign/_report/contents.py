@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from moodesign._analysis.choosing import binds, landmarks
 from moodesign._declare.units import pretty_unit, split_unit
+from moodesign._declare.variables import is_number
 from moodesign._report.text import label
 
 if TYPE_CHECKING:
@@ -23,13 +24,27 @@ class Input(NamedTuple):
     unit: str
 
 
+def quantity(name: str) -> str:
+    """ "water dp", for a sentence."""
+    return split_unit(name)[0].replace("_", " ") if name.isidentifier() else name
+
+
+def named_landmarks(result: Result) -> dict[int, list[str]]:
+    """The knee and the ends by id, as a reader would call them: "knee", "least cost"."""
+    titles = {
+        f"{end} {name}": f"{end} {quantity(name)}" for name in result.objectives for end in ("least", "most")
+    }
+    marks = landmarks(result.front, result.objectives)
+    return {id: [titles.get(name, name) for name in names] for id, names in marks.items()}
+
+
 def shortlist(result: Result) -> dict[str, Any]:
     """The knee and the ends, each with its objectives and the limits that bind it."""
     problem, front = result._record["problem"], result.front
     columns = {column["name"]: column for column in result._record.get("columns", ())}
     names = [name for name in dict.fromkeys([*result.objectives, problem["colour_by"]]) if name in columns]
     rows = []
-    for id, titles in landmarks(front, result.objectives).items():
+    for id, titles in named_landmarks(result).items():
         design = front[front["id"] == id]
         binding = [limit["name"] for limit in problem["limits"] if binds(limit, design).any()]
         cells = [design[name].tolist()[0] for name in names]
@@ -41,7 +56,7 @@ def stated_limits(result: Result) -> list[dict[str, Any]]:
     """Each limit, with the share of the front that it binds."""
     front = result.front
     return [
-        limit | {"binds": float(binds(limit, front).mean()) if len(front) else None}
+        limit | {"binds": float(binds(limit, front).mean()) if len(front) else 0.0}
         for limit in result._record["problem"]["limits"]
     ]
 
@@ -64,7 +79,7 @@ def input_tables(record: Mapping[str, Any]) -> dict[str, list[Input]]:
         "Case": [case_entry(key, value) for key, value in _flat(study["case"])],
         "Design variables": [entry(key, _span(value)) for key, value in study["design"].items()],
         "Operating variables": [entry(key, _span(value)) for key, value in study["operating"].items()],
-        "Method": [Input(key, _cell(value), "") for key, value in method.items()],
+        "Method": [Input(key, _cell(value), "") for key, value in _flat(method)],
         "Input files (SHA-256)": [
             Input(files[key], file["sha256"], "") for key, file in record["inputs"].items()
         ],
@@ -91,7 +106,9 @@ def _span(entry: Any) -> Any:
 def _cell(value: Any) -> Any:
     if isinstance(value, list) and value and isinstance(value[0], Mapping):
         return f"{len(value):,} row{'s' * (len(value) != 1)}, listed in run.json"
-    if isinstance(value, list | dict):
+    if isinstance(value, list) and all(map(is_number, value)):
+        value = ", ".join(f"{item:.6g}" for item in value)
+    elif isinstance(value, list | dict):
         value = json.dumps(value, ensure_ascii=False)
     is_long = isinstance(value, str) and len(value) > LONGEST_VALUE
     return value[: LONGEST_VALUE - 3] + "..." if is_long else value

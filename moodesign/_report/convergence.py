@@ -47,7 +47,7 @@ def convergence(result: Result) -> dict[str, Any] | None:
         values = -values
     halfway = values[counts <= counts[-1] / 2]
     gain = abs(values[-1] - halfway[-1]) / abs(values[-1]) if len(halfway) and values[-1] else None
-    return {"label": name, "counts": counts.tolist(), "values": values.tolist(), "lateGain": gain}
+    return {"label": name, "counts": counts.astype(int).tolist(), "values": values.tolist(), "lateGain": gain}
 
 
 def _measure(result: Result, reference: Floats) -> list[tuple[int, float]]:

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from moodesign._analysis.choosing import landmarks, to_minimise
+from moodesign._analysis.choosing import to_minimise
 from moodesign._declare.goals import BINDING_MARGIN
 from moodesign._declare.units import pretty_unit
 from moodesign._rating.verdict import is_failure
+from moodesign._report.contents import named_landmarks
 from moodesign._report.front_plot import spans_decades
 from moodesign._report.text import label, number
 from moodesign._search.archive import thin
@@ -33,7 +34,7 @@ def explorer_data(result: Result) -> dict[str, Any] | None:
     columns = [c for c in record.get("columns", ()) if c["name"] not in problem["structures"]]
     if not columns or result.status != "finished":
         return None
-    marks, room = landmarks(result.front, result.objectives), MOST_DESIGNS
+    marks, room = named_landmarks(result), MOST_DESIGNS
     while True:
         rows, on_front = _rows(result, room, list(marks))
         if rows.empty:
@@ -46,7 +47,7 @@ def explorer_data(result: Result) -> dict[str, Any] | None:
     colour_by = problem["colour_by"]
     if len(rows) > on_front:
         colour_by = "feasible"  # a name that no model may use
-        codes = np.where(np.arange(len(rows)) < on_front, 0, np.where(rows["reason"] == "", 1, 2))
+        codes = [0] * on_front + [1 if feasible else 2 for feasible in rows["feasible"].iloc[on_front:]]
         standing = {"name": colour_by, "role": "standing", "unit": "", "meaning": ""}
         packed.append(_pack(standing, pd.Series(codes)) | {"label": "standing", "words": STANDINGS})
     return {

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import jinja2
 
 from moodesign._declare.sheet import Drawing, Sheet
-from moodesign._report.contents import input_tables, shortlist, stated_limits
+from moodesign._report.contents import input_tables, quantity, shortlist, stated_limits
 from moodesign._report.convergence import convergence
 from moodesign._report.details import details_of, failure_note, sheet_detail
 from moodesign._report.explorer import explorer_data
@@ -41,6 +41,7 @@ def _templates() -> jinja2.Environment:
         "count": "{:,}".format,
         "designs": designs_text,
         "label": lambda name: label({"name": name}),
+        "quantity": quantity,
     }
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment

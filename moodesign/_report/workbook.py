@@ -14,9 +14,8 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
-from moodesign._analysis.choosing import landmarks
 from moodesign._declare.units import pretty_unit
-from moodesign._report.contents import input_tables, stated_limits
+from moodesign._report.contents import input_tables, named_landmarks, stated_limits
 from moodesign._report.details import failure_note
 from moodesign._report.text import is_active, table_rows
 
@@ -37,7 +36,7 @@ Rows = Iterable[Sequence[Any]]
 
 def workbook(result: Result, ids: Sequence[int] | None = None) -> bytes:
     """With a data sheet for each of `ids`; by default, for the knee and the ends."""
-    marks = landmarks(result.front, result.objectives)
+    marks = named_landmarks(result)
     designs = [result.design(id) for id in dict.fromkeys(ids or marks)]
     book = openpyxl.Workbook(write_only=True)
     widths = [max(12, len(name) + 3) for name in result.front]

@@ -1,5 +1,5 @@
 // The state that the plots, the table and the data sheet share, and the controls that change it.
-const PAGE_ROWS = 12, FIRST_COLUMNS = 10, MOST_GROUPS = 16;
+const PAGE_ROWS = 12, FIRST_COLUMNS = 9, MOST_GROUPS = 16;
 
 function unpacked(column) {
   const text = atob(column.values), bytes = new Uint8Array(text.length);
@@ -40,8 +40,9 @@ function explore(data) {
     idOf: (i) => ids.values[i],
     titleOf: (i) => `${i < data.onFront ? "Design" : "Sample"} ${ids.values[i]}`,
     text: (column, i) => wordFor(column, column.values[i]),
+    isBackdrop: (i) => colour?.role === "standing" && colour.values[i] === 2,
     colourOf: (group) => colour?.role === "standing"
-      ? [DATA.colours[1], DATA.colours[0], "#b4bcc5"][colour.levels[group]]
+      ? [DATA.colours[1], DATA.colours[0], "#bcc3cb"][colour.levels[group]]
       : DATA.colours[group % DATA.colours.length],
     // Each change is [column, one end, the other], or [column] to drop its filter.
     filter(...changes) {

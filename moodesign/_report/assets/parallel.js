@@ -5,7 +5,7 @@ function parallelPlot(view) {
   const labels = svg("g", {}), overlay = svg("g", {}), grips = svg("g", {});
   const field = svg("rect", { class: "grip", x: 0, y: top, width, height: bottom - top, style: "cursor: pointer" });
   picture.append(overlay, labels, field, grips);
-  let axes = [], faded = [], waiting = [], request = 0;
+  let axes = [], faded = [], waiting = [], crowds = [], request = 0;
 
   function wrapped(text, length) {
     const lines = [];
@@ -52,15 +52,21 @@ function parallelPlot(view) {
   function drawSome(count) {
     cancelAnimationFrame(request);
     for (const i of faded.splice(0, count)) stroke(back, i, "#eceef1");
-    for (const i of waiting.splice(0, count)) stroke(front, i, view.colourOf(view.groups[i]));
+    for (const i of waiting.splice(0, count)) {
+      const crowd = crowds[view.isBackdrop(i) ? 0 : 1];
+      front.globalAlpha = Math.min(0.9, Math.max(0.12, 6 / Math.sqrt(crowd)));
+      front.lineWidth = crowd > 1500 ? 0.5 : 1;
+      stroke(front, i, view.colourOf(view.groups[i]));
+    }
     if (waiting.length || faded.length) request = requestAnimationFrame(() => drawSome(linesAFrame));
   }
 
   function draw() {
     front.clearRect(0, 0, width, height);
-    waiting = view.shuffled.filter((i) => view.passes[i]);
-    front.globalAlpha = Math.min(0.9, Math.max(0.12, 6 / Math.sqrt(waiting.length)));
-    front.lineWidth = waiting.length > 1500 ? 0.5 : 1;
+    const passing = view.shuffled.filter((i) => view.passes[i]);
+    const layers = [passing.filter(view.isBackdrop), passing.filter((i) => !view.isBackdrop(i))];
+    crowds = layers.map((layer) => layer.length);
+    waiting = layers.flat();
     drawSome(linesAFrame);
     annotate();
   }

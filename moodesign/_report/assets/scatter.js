@@ -5,7 +5,7 @@ function scatterPlot(view) {
   const axes = svg("g", {}), overlay = svg("g", {}), tip = svg("text", { class: "halo" });
   const grip = svg("rect", { class: "grip", x: box.left, y: 0, width: width - box.left, height: box.bottom });
   picture.append(axes, overlay, tip, grip);
-  const radius = view.count <= 60 ? 5 : view.count <= 1500 ? 3.2 : 2;
+  const radiusFor = (count) => (count <= 60 ? 5 : count <= 1500 ? 3.2 : 2), radius = radiusFor(view.count);
   let x, y, xs, ys;
 
   function layOut() {
@@ -22,11 +22,12 @@ function scatterPlot(view) {
     for (let i = 0; i < view.count; i++) {
       if (!view.passes[i]) pen.fillRect(xs[i] - 0.8 * radius, ys[i] - 0.8 * radius, 1.6 * radius, 1.6 * radius);
     }
+    const boldRadius = radiusFor(view.drawOrder.filter((i) => !view.isBackdrop(i)).length);
     let group = -1;
     for (const i of view.drawOrder) {
       if (!view.passes[i]) continue;
       if (view.groups[i] !== group) pen.fillStyle = view.colourOf((group = view.groups[i]));
-      drawMarker(pen, group, xs[i], ys[i], radius);
+      drawMarker(pen, group, xs[i], ys[i], view.isBackdrop(i) ? radius : boldRadius);
     }
     annotate();
   }

@@ -4,7 +4,7 @@ function showSheet(view) {
   const isRejected = i >= onFront && view.named.get("feasible").values[i] === 2;
   const cell = (text, kind = false) => html("td", { class: kind }, text);
   const group = (title, rows) =>
-    rows.length ? [html("h3", {}, title), html("table", { class: "values" }, ...rows)] : [];
+    rows.length ? [html("div", {}, html("h3", {}, title), html("table", { class: "values" }, ...rows))] : [];
 
   function isActive(column) {
     if (!Object.hasOwn(onlyIf, column.name)) return true;
@@ -23,8 +23,12 @@ function showSheet(view) {
     const margin = ((limit.limit - column.values[i]) / limit.scale) * (limit.side === "max" ? 1 : -1);
     // The page's numbers are rounded, so only the run's own verdict may call a limit broken.
     const state = margin < 0 && isRejected ? "broken" : margin <= bindingMargin ? "binding" : "met";
+    const name = cell(column.label, "text");
+    if (state !== "met" && limit.why) name.append(html("small", {}, limit.why));
+    // A design that the optimizer set on a limit of 0 would otherwise show its rounding error.
+    const value = Math.abs(margin) < 1e-6 && state === "binding" ? number(limit.limit) : view.text(column, i);
     const row = html(
-      "tr", { class: state, title: limit.why }, cell(column.label, "text"), cell(view.text(column, i)),
+      "tr", { class: state, title: limit.why }, name, cell(value),
       cell(`${limit.side === "max" ? "≤" : "≥"} ${number(limit.limit)}`, "unit"), cell(state === "broken" ? state : ""));
     return { state, row };
   });
@@ -32,6 +36,8 @@ function showSheet(view) {
   const tight = rowsThat((state) => state !== "met");
 
   const detail = i < onFront && byId(`detail-${view.idOf(i)}`)?.content.cloneNode(true);
+  const drawings = detail && detail.querySelector(".drawings");
+  if (drawings) drawings.remove();
   const hint = (text) => html("p", { class: "hint" }, text);
   const isLeftOut = !detail && i < onFront && document.querySelector("template");
   byId("sheet").dataset.id = view.idOf(i);
@@ -41,15 +47,14 @@ function showSheet(view) {
     html("div", { class: "groups" },
       ...group("Objectives", objectives.map((name) => valueRow(view.named.get(name)))),
       ...group(isRejected ? "Broken and binding limits" : "Binding limits", tight),
-      ...(limits.length && !tight.length ? [hint("No limit binds this design.")] : []),
-      ...group("Design", valuesOf("design")),
-      ...group("Operation", valuesOf("operating"))),
-    (detail && detail.querySelector(".drawings")) || "",
-    isLeftOut ? hint(`For its drawings and detail: moodesign show DIR --design ${view.idOf(i)} --out FOLDER`) : "",
+      ...(limits.length && !tight.length ? [hint("No limit binds this design.")] : [])),
+    drawings || "",
     html("div", { class: "groups" },
+      ...group("Design", valuesOf("design")),
+      ...group("Operation", valuesOf("operating")),
       ...group("Other limits", rowsThat((state) => state === "met")),
       ...group("Outputs", valuesOf("output"))),
-    detail || "");
+    isLeftOut ? hint(`For its drawings and detail: moodesign show DIR --design ${view.idOf(i)} --out FOLDER`) : detail || "");
 }
 
 function widenSheet(isWide) {

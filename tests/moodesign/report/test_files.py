@@ -1,0 +1,107 @@
+import csv
+import shutil
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+from moodesign import Minimize, Problem, Real, load, optimize
+from moodesign._report import explorer, page
+from moodesign._report.convergence import convergence, reference_point
+from moodesign._report.front_plot import front_drawing, fronts_drawing
+from moodesign._report.style import render
+
+
+def page_of(result):
+    return (result.folder / "report.html").read_text(encoding="utf-8")
+
+
+def test_names_stay_text_in_the_page_and_in_a_notebook(awkward_run):
+    text = page_of(awkward_run)
+    assert text.rstrip().endswith("</html>") and text.count("</script>") == 2
+    for html in (text, awkward_run._repr_html_(), awkward_run.choose()._repr_html_()):
+        assert "&lt;/script&gt;&lt;b&gt;" in html and "data:image/png" in html
+        assert not any(markup in html for markup in ("</script><b>", "<img src=x>", "<u>", "<i>parts"))
+
+
+def test_names_stay_text_in_the_plots(awkward_run):
+    import matplotlib
+
+    with matplotlib.rc_context({"svg.fonttype": "none"}):
+        alone = render(front_drawing(awkward_run), "svg").decode()
+        together = render(fronts_drawing({"_a": awkward_run, "$b_1$": awkward_run}), "svg").decode()
+    assert all(f">{text}<" in alone for text in ("=1+1", "$x_1$", r"$\frac{$", "_first"))
+    assert ">_a<" in together and ">$b_1$<" in together
+
+
+def test_names_stay_text_in_the_csv_and_load_gives_them_back(awkward_run):
+    with (awkward_run.folder / "front.csv").open(encoding="utf-8") as file:
+        assert not any(cell.startswith("=") for row in csv.reader(file) for cell in row)
+    pd.testing.assert_frame_equal(load(awkward_run.folder).front, awkward_run.front)
+
+
+def test_the_workbook_has_numbers_as_numbers_and_no_formula(awkward_run, tmp_path):
+    book = openpyxl.load_workbook(awkward_run.report(tmp_path / "run.xlsx"))
+    names, _, *rows = book["Front"].values
+    pd.testing.assert_frame_equal(pd.DataFrame(rows, columns=names), awkward_run.front, rtol=1e-14)
+    assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
+    knee = awkward_run.choose()
+    assert ("=2+2", pytest.approx(knee.variables["size"])) in [
+        row[:2] for row in book[f"Design {knee.id}"].values
+    ]
+
+
+def test_the_command_rebuilds_the_page_and_writes_units_without_running_the_model(cli, root, tmp_path):
+    model = shutil.copy(root / "runs" / "pump_station.py", tmp_path)
+    text = (tmp_path / "pump_station.py").read_text().replace("@kernel ", "#")
+    (tmp_path / "pump_station.py").write_text(text)
+    result = optimize(f"{model}:problem", evaluations=100, inner_loop=False, out=tmp_path / "run", workers=1)
+    first = page_of(result)
+    (tmp_path / "pump_station.py").write_text(f"open({str(tmp_path / 'ran')!r}, 'w')")
+    (result.folder / "report.html").unlink()
+    assert cli("report", result.folder, "--xlsx", tmp_path / "a.xlsx", "--design", 1).returncode == 0
+    assert page_of(result) == first and not (tmp_path / "ran").exists()
+    book = openpyxl.load_workbook(tmp_path / "a.xlsx")
+    assert book.sheetnames == ["Front", "Inputs", "Design 1", "Notes"]
+    assert dict(zip(*list(book["Front"].values)[:2], strict=True))["power_kW"] == "kW"
+    assert ("lift_m", 25, "m") in [row[:3] for row in book["Inputs"].values]
+
+
+def test_a_failed_drawing_is_a_note_and_a_later_report_keeps_the_good_one(awkward_run, tmp_path):
+    later = load(awkward_run.folder).report(tmp_path / "later.html").read_text(encoding="utf-8")
+    for text in (page_of(awkward_run), later):
+        assert text.count('alt="a line"') == text.count("could not be drawn: ZeroDivisionError") == 3
+
+
+def test_neither_a_failed_sheet_nor_a_failed_plot_loses_a_run(awkward, tmp_path, monkeypatch):
+    monkeypatch.setattr(page, "front_drawing", lambda result: 1 / 0)
+    problem = awkward.replace(sheet=lambda *_: {}["part"], overview=lambda *_: {}["whole"])
+    result = optimize(problem, evaluations=100, out=tmp_path, workers=1)
+    assert load(tmp_path).status == "finished"
+    assert "KeyError: &#39;part&#39;" in page_of(result) and "KeyError: &#39;whole&#39;" in page_of(result)
+
+
+def test_convergence_is_the_hypervolume_of_the_designs_rated_so_far(awkward_run):
+    import moocore
+
+    curve, names = convergence(awkward_run), list(awkward_run.objectives)
+    point, rated = reference_point(awkward_run.front[names].to_numpy()), awkward_run.history()
+    volumes = [moocore.hypervolume(rated[:n].query("feasible")[names], ref=point) for n in curve["counts"]]
+    assert curve["counts"][-1] == 600
+    assert curve["values"] == pytest.approx(100 * np.array(volumes) / volumes[-1])
+
+
+def test_a_page_that_would_be_too_large_shows_a_sample_and_says_so(tmp_path, monkeypatch):
+    monkeypatch.setattr(explorer, "DATA_BYTES", 10_000)
+    line = Problem(
+        name="line",
+        design=[Real("x", 0, 1)],
+        objectives=[Minimize("x"), Minimize("y")],
+        model=lambda x: {"y": (1 - x) ** 2},
+        vectorized=True,
+    )
+    result = optimize(line, evaluations=2000, out=tmp_path, workers=1)
+    data = explorer.explorer_data(result)
+    assert 300 < data["count"] < 10_000 / 15 and len(data["marks"]) == 3
+    assert f"sample of the front: {data['count']} of its {len(result.front):,} designs" in page_of(result)
