@@ -40,7 +40,7 @@ WETTINGS = (0.0, 1 / 3, 2 / 3, 1.0)  # shares of the pre-cooler's effectiveness 
 SLOWDOWNS = (1.0, 0.96, 0.91, 0.85, 0.75)
 
 # The axes of a rated condenser's table, after that of speed from its least to 1.
-PRESSURE_AXIS = (0.9, 1.1)  # over Condenser.p_rated
+PRESSURE_AXIS = (0.97, 1.03)  # over Condenser.p_rated
 INLET_AXIS = (223.15, 333.15)  # K
 DIFFERENCE_AXIS = (1.0, 11.0)  # square root of condensing less inlet temperature [K]
 
@@ -51,11 +51,13 @@ class Condenser(NamedTuple):
     min_speed: float
     fan_efficiency: float
     steam_conductance: float  # per m2 of face [W/(m2 K)]
-    table: Floats  # a rated condenser's Draft over the four axes, divided by speed to the powers 1, 1 and 3
+    # A rated condenser's Draft per m2 of face over the four axes, divided by speed to the powers 1, 1 and 3.
+    table: Floats
     p_rated: float
+    running_power: float  # that its running fans draw at any speed, per m2 of face [W/m2]
 
 
-NO_CONDENSER = Condenser(0.0, 0.0, 1.0, 1.0, 0.0, np.zeros((0, 0, 0, 0, 3)), 0.0)
+NO_CONDENSER = Condenser(0.0, 0.0, 1.0, 1.0, 0.0, np.zeros((0, 0, 0, 0, 3)), 0.0, 0.0)
 
 
 class Draft(NamedTuple):
@@ -93,15 +95,17 @@ def _tabulated_draft(condenser: Condenser, speed: float, T_in: float, p: float, 
 def draft(condenser: Condenser, speed: float, T_in: float, p: float, T_cond: float) -> Draft:
     """Below the least speed, a share of the cells runs at that speed and the others are shut off."""
     running, speed = min(1.0, speed / condenser.min_speed), max(speed, condenser.min_speed)
+    area = running * condenser.area
     if condenser.table.size:
         rated = _tabulated_draft(condenser, speed, T_in, p, T_cond)
-        return Draft(running * rated.air_flow, running * rated.conductance, running * rated.power)
+        return Draft(
+            area * rated.air_flow, area * rated.conductance, area * (rated.power + condenser.running_power)
+        )
     T, velocity = T_in + MEAN_RISE, condenser.velocity * speed
     flux, cp = p / (R_AIR * T_in) * velocity, dry_air_heat_capacity(T)
     Ry = flux / dry_air_viscosity(T)
     U = 1.0 / (1.0 / air_conductance(Ry, T) + 1.0 / condenser.steam_conductance)
     drop = (bundle_loss(Ry) + turning_loss() + K_DOWNSTREAM) * 0.5 * flux * velocity
-    area = running * condenser.area
     conductance = -area * flux * cp * math.expm1(-U / (flux * cp))
     return Draft(area * flux, conductance, drop * area * velocity / condenser.fan_efficiency)
 

@@ -33,8 +33,8 @@ from moodesign.kernels.turbine import gross_power, rejected_heat
 
 DRY_SPEEDS = 41  # evenly spaced from 0 to 1
 # The grid of settings that use less water than the best one.
-TEMPERATURES, WET_SPEEDS, DRY_STRIDE = 12, 6, 2
-MOST_CANDIDATES = 1 + TEMPERATURES * (WET_SPEEDS + 1) * (DRY_SPEEDS // DRY_STRIDE + 2)
+COLDER, WARMER, WET_SPEEDS, DRY_STRIDE = 2, 11, 6, 2
+MOST_CANDIDATES = 2 + (COLDER + 1 + WARMER) * (WET_SPEEDS + 1) * (DRY_SPEEDS // DRY_STRIDE + 2)
 T_COND, WET_SPEED, DRY_SPEED = 2, 3, 4  # columns of a candidate, after water and net output
 CONDUCTANCE, POWER = 0, 1  # columns of the dry condenser's curve
 SHORTFALL_COST = 10.0  # W for each W of heat that is not rejected: steers the search back
@@ -243,8 +243,11 @@ def wet_options(
             # Shedding at the ceiling loses less than the search was told.
             net = hour.load * gross_power(plant.turbine, T_best) if left > 1.01 * wet else net
             count = _add(candidates, count, water * min(1.0, left / wet), net, T_best, speed, dry_speed)
-        for i in range(TEMPERATURES):
-            T = T_best + (T_high - T_best) * (i / (TEMPERATURES - 1)) ** (1.0 if hybrid else 2.0)
+        for i in range(-COLDER if T_best > T_low + 0.1 else 0, WARMER + 1):
+            if i < 0:  # colder water loses more of its heat without evaporating
+                T = T_best + (T_best - T_low) * i / COLDER
+            else:
+                T = T_best + (T_high - T_best) * (i / WARMER) ** (1.5 if hybrid else 2.0)
             count = _add_thrifty(plant, train, hour, nodes, curve, T, candidates, count)
 
         for k in range(upper_hull(candidates, count, chosen)):

@@ -108,8 +108,17 @@ def upper_hull(points: Floats, count: int, chosen: Ints) -> int:
 @kernel
 def keep_best(rated: Floats, count: int, chosen: Ints, options: Floats) -> int:
     """Copy the hull of the first `count` rated options into one hour's `options`."""
-    size = upper_hull(rated, count, chosen)
-    for k in range(size):
+    size, first = upper_hull(rated, count, chosen), 0
+    # An option that gets less output from each kg than the next one saves water at more cost than stopping.
+    while first + 1 < size:
+        drier, wetter = chosen[first], chosen[first + 1]
+        if (
+            rated[drier, WATER] == 0.0
+            or rated[drier, NET] * rated[wetter, WATER] >= rated[wetter, NET] * rated[drier, WATER]
+        ):
+            break
+        first += 1
+    for k in range(first, size):
         for field in range(FIELDS):
-            options[k, field] = rated[chosen[k], field]
-    return size
+            options[k - first, field] = rated[chosen[k], field]
+    return size - first

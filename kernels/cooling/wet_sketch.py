@@ -10,7 +10,7 @@ from moodesign.kernels.properties.moist_air import CP_LIQUID
 # Shares of the range of temperature at which the fill is solved: best settings lie near its cold end.
 SHARES = (0.0, 0.15, 0.5, 1.0)
 SPEEDS = 3  # the least, the middle and full speed
-NODES = (len(SHARES), SPEEDS, 3)  # the shape of a sketch: T_cond, T_cold, and water over duty, at each
+NODES = (len(SHARES), SPEEDS, 3)  # the shape of a sketch: T_cond, T_cold, and make-up, at each
 
 Triple: TypeAlias = tuple[float, float, float]
 
@@ -19,7 +19,7 @@ class Slice(NamedTuple):
     """The sketch at one condensing temperature, for each of the three speeds."""
 
     T_cold: Triple
-    thirst: Triple  # make-up over duty [kg/J]
+    water: Triple  # make-up [kg/s]
     conductance: float  # duty over (condensing less cold water temperature) [W/K]
 
 
@@ -41,23 +41,23 @@ def draw_sketch(train: WetTrain, hour: Hour, T_low: float, T_high: float, nodes:
             state = rate_wet(train, hour, speed, T_cond, hour.T_wb + place * (T_cond - hour.T_wb))
             if not (state.converged and state.duty > 0.0):
                 return False
-            nodes[i, j, 0], nodes[i, j, 1], nodes[i, j, 2] = T_cond, state.T_cold, state.water / state.duty
+            nodes[i, j, 0], nodes[i, j, 1], nodes[i, j, 2] = T_cond, state.T_cold, state.water
     return True
 
 
 @kernel
 def slice_at(train: WetTrain, nodes: Floats, T_cond: float) -> Slice:
-    T0 = T1 = T2 = thirst0 = thirst1 = thirst2 = 0.0
+    T0 = T1 = T2 = water0 = water1 = water2 = 0.0
     for i in range(len(SHARES)):
         weight = 1.0
         for other in range(len(SHARES)):
             if other != i:
                 weight *= (T_cond - nodes[other, 0, 0]) / (nodes[i, 0, 0] - nodes[other, 0, 0])
-        T0, thirst0 = T0 + weight * nodes[i, 0, 1], thirst0 + weight * nodes[i, 0, 2]
-        T1, thirst1 = T1 + weight * nodes[i, 1, 1], thirst1 + weight * nodes[i, 1, 2]
-        T2, thirst2 = T2 + weight * nodes[i, 2, 1], thirst2 + weight * nodes[i, 2, 2]
+        T0, water0 = T0 + weight * nodes[i, 0, 1], water0 + weight * nodes[i, 0, 2]
+        T1, water1 = T1 + weight * nodes[i, 1, 1], water1 + weight * nodes[i, 1, 2]
+        T2, water2 = T2 + weight * nodes[i, 2, 1], water2 + weight * nodes[i, 2, 2]
     conductance = train.water_flow * CP_LIQUID * condenser_effectiveness(train)
-    return Slice((T0, T1, T2), (thirst0, thirst1, thirst2), conductance)
+    return Slice((T0, T1, T2), (water0, water1, water2), conductance)
 
 
 @kernel
@@ -66,5 +66,9 @@ def sketch_at(train: WetTrain, at: Slice, speed: float, T_cond: float) -> Triple
     x = 2.0 * (speed - train.min_speed) / max(1.0 - train.min_speed, 1e-9)
     a, b, c = 0.5 * (x - 1.0) * (x - 2.0), x * (2.0 - x), 0.5 * x * (x - 1.0)
     T_cold = a * at.T_cold[0] + b * at.T_cold[1] + c * at.T_cold[2]
-    duty = at.conductance * max(T_cond - max(T_cold, train.T_icing), 1e-6)
-    return duty, duty * (a * at.thirst[0] + b * at.thirst[1] + c * at.thirst[2]), T_cold
+    open_span, span = max(T_cond - T_cold, 1e-6), max(T_cond - max(T_cold, train.T_icing), 1e-6)
+    return (
+        at.conductance * span,
+        (a * at.water[0] + b * at.water[1] + c * at.water[2]) * span / open_span,
+        T_cold,
+    )

@@ -9,6 +9,7 @@ from moodesign.kernels.cooling.condenser import draft
 from moodesign.problems.cooling.assumptions import Costs
 from moodesign.problems.cooling.system import System
 
+SCREENING = "Costs are screening grade (about +-50 %), and any ranking of the systems rests on them."
 RATED_T, RATED_P, RATED_T_COND = 310.55, 94800.0, 332.55  # the design point of Gasco Arranz (2022)
 
 
@@ -17,7 +18,7 @@ def capital_items(
     design: Mapping[str, Any],
     system: System,
     peak_water: float,
-    rated_cost: float | None = None,
+    cell_cost: float | None = None,
 ) -> dict[str, float]:
     """[USD]. `peak_water` [kg/s] is the most that the system can put to use in any hour."""
     tower, condenser, precooler, train = system
@@ -35,7 +36,7 @@ def capital_items(
         )
     if condenser:
         full_speed = draft(condenser, 1.0, RATED_T, RATED_P, RATED_T_COND)
-        if rated_cost is None:
+        if cell_cost is None:
             items["condenser bundles"] = (
                 costs.acc_bundles_USD * (condenser.area / 2015.0) ** costs.acc_bundles_exponent
             )
@@ -43,7 +44,7 @@ def capital_items(
                 costs.acc_fans_USD * (full_speed.power / 1.24e6) ** costs.acc_fans_exponent
             )
         else:
-            items["A-frame"] = rated_cost
+            items["A-frame cells"] = cell_cost * design["aframe_cells"]
         if precooler.pad_depth > 0.0:
             face = full_speed.air_flow * R_AIR * RATED_T / (RATED_P * precooler.pad_velocity)
             items["pads"] = costs.pad_USD_m2 * face * precooler.pad_depth / PAD_DEPTH

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 from moodesign.authoring import Case, Column, Columns, Fault, Table, Weather, given
 from moodesign.kernels.constants import ZERO_C
 from moodesign.kernels.turbine import Turbine
+from moodesign.problems.cooling.aframe import Aframe, aframe_faults
 from moodesign.problems.cooling.assumptions import Costs, Equipment
 from moodesign.problems.turbine import TURBINE_COLUMNS, turbine_faults, turbine_from
 from moodesign.problems.weather_bins import example_weather
@@ -67,6 +68,7 @@ class CoolingCase(Case):
     mode: Literal["design", "thesis"] = given(
         "design", "thesis rates the six fixed designs of Gasco Arranz (2022) by that work's rules"
     )
+    aframe: Aframe | None = given(None, "a cell of the problem aframe, to stand as the air-cooled condenser")
     equipment: Equipment = given(Equipment(), "efficiencies, heads and limits")
     costs: Costs = given(Costs(), "installed costs, screening grade")
 
@@ -85,6 +87,8 @@ class CoolingCase(Case):
     def faults(self) -> Iterator[Fault]:
         of_turbine = list(turbine_faults(self.turbine))
         yield from of_turbine or self._range_faults()
+        if self.aframe is not None:
+            yield from aframe_faults(self.aframe)
         if self.series is not None:
             yield from self._series_faults(self.series)
         if not self.gives("load"):

@@ -1,4 +1,4 @@
-"""Pictures of a design's year, and of the systems on a front."""
+"""Pictures of a design's year."""
 
 from __future__ import annotations
 
@@ -8,14 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from moodesign.authoring import COLD, COLOURS, HOT, MARKERS
-from moodesign.problems.cooling.variables import SYSTEMS
+from moodesign.authoring import COLD, COLOURS, HOT
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MONTH_STARTS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30])
-ENERGY_LABEL, WATER_LABEL = "Net energy [GWh a year]", "Water [1000 m³ a year]"
 
 
 def draw_months(months: pd.DataFrame, figure: Figure) -> None:
@@ -59,20 +57,5 @@ def draw_water_curve(curve: pd.DataFrame, point: tuple[float, float], figure: Fi
     axes = figure.subplots()
     axes.plot(curve["water_m3"] / 1e3, curve["net_energy_MWh"] / 1e3, color=COLD)
     axes.plot(point[0] / 1e3, point[1] / 1e3, "o", color=HOT, label="as run")
-    axes.set(xlabel=WATER_LABEL, ylabel=ENERGY_LABEL)
+    axes.set(xlabel="Water [1000 m³ a year]", ylabel="Net energy [GWh a year]")
     axes.legend(loc="lower right")
-
-
-def draw_systems(front: pd.DataFrame, figure: Figure) -> None:
-    by_water, by_cost = figure.subplots(1, 2, sharey=True)
-    for system, colour, marker in zip(SYSTEMS, COLOURS, MARKERS, strict=False):
-        rows = front[front["system"] == system]
-        if len(rows):
-            energy = rows["net_energy_MWh"] / 1e3
-            by_water.scatter(
-                rows["water_m3"] / 1e3, energy, 18, colour, marker=marker, alpha=0.8, label=system
-            )
-            by_cost.scatter(rows["annual_cost_USD"] / 1e6, energy, 18, colour, marker=marker, alpha=0.8)
-    by_water.set(xlabel=WATER_LABEL, ylabel=ENERGY_LABEL)
-    by_cost.set_xlabel("Annual cost [million USD], screening grade")
-    figure.legend(loc="outside lower center", ncols=len(SYSTEMS), columnspacing=1.2, handletextpad=0.1)

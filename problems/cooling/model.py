@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -48,7 +49,8 @@ OUTPUTS = (
 )
 
 
-class Site(NamedTuple):
+@dataclass
+class Site:
     """All that a study holds fixed."""
 
     plant: Plant
@@ -56,14 +58,20 @@ class Site(NamedTuple):
     step: float  # of the weather [h]
     hourly: Year
     binned: Year
+    finer: Year  # in cells half as wide
     equipment: Equipment
     costs: Costs
     budget: float  # [m3]
     capital_charge: float  # with maintenance [1/year]
     water_price: float
     thesis: bool = False
-    rated: Condenser | None = None  # an A-frame, in place of the generic condenser
-    rated_cost: float | None = None
+    rated: Condenser | None = None  # a cell of an A-frame, in place of the generic condenser
+    cell_cost: float | None = None
+    searching: bool = False  # set by the search while it runs: the model then rates the bins
+
+    def bins_for(self, system: str) -> Year:
+        """A dry tower's sprays go from none to full within a few kelvin, which wide cells blur."""
+        return self.finer if system == "nddct_spray" else self.binned
 
 
 class Operation(NamedTuple):
@@ -98,7 +106,7 @@ def summarise(site: Site, year: Year, design: Mapping[str, Any]) -> dict[str, fl
         return float((hours * values).sum())
 
     water = total(each["water"] * M3_PER_KG_S_HOUR)
-    capital = sum(capital_items(site.costs, design, run.system, run.peak_water, site.rated_cost).values())
+    capital = sum(capital_items(site.costs, design, run.system, run.peak_water, site.cell_cost).values())
     cost = site.capital_charge * capital + site.water_price * water
     inverse_froude, velocity, excess = 0.0, 0.0, -1.0
     if tower := run.system.tower:
@@ -130,9 +138,5 @@ def summarise(site: Site, year: Year, design: Mapping[str, Any]) -> dict[str, fl
     }
 
 
-def rate_hourly(case: Site, **design: Any) -> dict[str, float]:
-    return summarise(case, case.hourly, design)
-
-
-def rate_binned(case: Site, **design: Any) -> dict[str, float]:
-    return summarise(case, case.binned, design)
+def rate_cooling(case: Site, **design: Any) -> dict[str, float]:
+    return summarise(case, case.bins_for(design["system"]) if case.searching else case.hourly, design)

@@ -18,7 +18,6 @@ from moodesign.problems.cooling.capital import capital_items
 from moodesign.problems.cooling.model import Operation, Site, operate
 from moodesign.problems.cooling.system import System
 
-SCREENING = "Costs are screening grade (about +-50 %), and any ranking of the systems rests on them."
 WEATHER_COLUMNS = ["month", "day", "hour", "hours", "dry_bulb_C", "wet_bulb_C", "pressure_Pa"]
 
 
@@ -100,7 +99,7 @@ def design_sheet(problem: Problem, site: Site, design: Mapping[str, Any]) -> She
     hottest = pd.DataFrame({"start": [when]}).join(
         hottest.drop(columns=WEATHER_COLUMNS[:4]).reset_index(drop=True)
     )
-    items = capital_items(site.costs, design, run.system, run.peak_water, site.rated_cost)
+    items = capital_items(site.costs, design, run.system, run.peak_water, site.cell_cost)
     capital = pd.DataFrame({"item": list(items), "capital_USD": list(items.values())})
     tables = _dry_tower_table(run.system) | {
         "months": SheetTable("By month", months),
@@ -117,9 +116,7 @@ def design_sheet(problem: Problem, site: Site, design: Mapping[str, Any]) -> She
         tables["water_curve"] = SheetTable("The same equipment on other budgets", curve.iloc[::4])
         draw_curve = partial(drawings.draw_water_curve, curve, point)
         pictures["water_curve"] = Drawing("What water buys this design", draw_curve, (6.0, 4.0))
-    return Sheet(
-        tables, pictures, {"hours.csv": hourly.to_csv(index=False, float_format="%.9g")}, [SCREENING]
-    )
+    return Sheet(tables, pictures, {"hours.csv": hourly.to_csv(index=False, float_format="%.9g")})
 
 
 def overview(problem: Problem, site: Site, front: pd.DataFrame) -> Sheet:
@@ -136,12 +133,4 @@ def overview(problem: Problem, site: Site, front: pd.DataFrame) -> Sheet:
         "capital_USD",
     ]
     title = "Each system's design of most net revenue on the front; costs are screening grade"
-    return Sheet(
-        tables={"systems": SheetTable(title, best[[name for name in shown if name in best]])},
-        drawings={
-            "systems": Drawing(
-                "Energy, water and cost by system", partial(drawings.draw_systems, front), (9.0, 4.4)
-            )
-        },
-        notes=[SCREENING],
-    )
+    return Sheet({"systems": SheetTable(title, best[shown].reset_index(drop=True))})

@@ -29,11 +29,11 @@ class System(NamedTuple):
 
 
 def build_system(design: Mapping[str, Any], assumed: Equipment, rated: Condenser | None = None) -> System:
-    """A `rated` condenser stands in for the one that the design would size."""
+    """`rated` is one cell of an A-frame, which then stands in for the generic condenser."""
     name = design["system"]
     return System(
         _dry_tower(design, assumed) if name in WITH_DRY_TOWER else None,
-        (rated or _condenser(design, assumed)) if name in WITH_ACC else None,
+        _condenser(design, assumed, rated) if name in WITH_ACC else None,
         _precooler(design, assumed),
         _wet_train(design, assumed) if name in WITH_WET_TOWER else None,
     )
@@ -59,7 +59,9 @@ def _dry_tower(design: Mapping[str, Any], assumed: Equipment) -> DryTower:
     )
 
 
-def _condenser(design: Mapping[str, Any], assumed: Equipment) -> Condenser:
+def _condenser(design: Mapping[str, Any], assumed: Equipment, rated: Condenser | None) -> Condenser:
+    if rated:
+        return rated._replace(area=rated.area * design["aframe_cells"])
     return NO_CONDENSER._replace(
         area=float(design["acc_area_m2"]),
         velocity=float(design["acc_velocity_m_s"]),

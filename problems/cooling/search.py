@@ -1,0 +1,125 @@
+"""NSGA-II on bins of weather. The designs that it reports are rated again, hour by hour."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from moodesign import InputError, Problem, Real
+from moodesign.authoring import Fault, Job, VectorSearch, given
+from moodesign.problems.cooling.capital import SCREENING
+from moodesign.problems.cooling.model import Site, summarise
+
+FEWEST_REPORTED, MOST_REPORTED, EVALUATIONS_A_DESIGN = 16, 250, 30
+MOST_MENDED, TRIALS = 6, 48
+SMALLEST_NUDGE, LARGEST_NUDGE = 2e-4, 0.05  # of a variable's range
+
+Row = dict[str, Any]
+
+
+class CoolingOptions(VectorSearch.Options):  # type: ignore[misc,name-defined]
+    polish_share: float = given(
+        0.0, "share of the budget for a last SQP, which gains little here", at_least=0, at_most=0.5
+    )
+    front_size: int | None = given(
+        None,
+        "designs that are rated hour by hour for the front; by default 16 to 250, by the budget",
+        at_least=1,
+    )
+
+
+def _hourly(site: Site, design: Mapping[str, Any]) -> Row:
+    return {**design, **summarise(site, site.hourly, design)}
+
+
+def _binned(site: Site, design: Mapping[str, Any]) -> Row:
+    return {**design, **summarise(site, site.bins_for(design["system"]), design)}
+
+
+def _is_feasible(problem: Problem, row: Mapping[str, Any]) -> bool:
+    return all(limit.violation(row[limit.name]) <= 0.0 for limit in problem.constraints)
+
+
+def spread_out(problem: Problem, front: pd.DataFrame, count: int) -> list[int]:
+    """Positions of each objective's best design, each system's most profitable, then the most remote."""
+    F = np.column_stack([goal.sign * front[goal.name].to_numpy(float) for goal in problem.objectives])
+    F = (F - F.min(axis=0)) / np.maximum(np.ptp(F, axis=0), 1e-300)
+    profitable = front.reset_index(drop=True).groupby("system")["net_revenue_USD"].idxmax()
+    chosen = list(dict.fromkeys([*F.argmin(axis=0).tolist(), *profitable.tolist()]))[:count]
+    distance = np.linalg.norm(F[:, None] - F[chosen], axis=2).min(axis=1)
+    while len(chosen) < count and distance.max() > 0.0:
+        chosen.append(int(distance.argmax()))
+        distance = np.minimum(distance, np.linalg.norm(F - F[chosen[-1]], axis=1))
+    return chosen
+
+
+class BinnedSearch(VectorSearch):
+    Options = CoolingOptions
+    summary = "NSGA-II on bins of weather; the front is rated hour by hour"
+
+    def __init__(self, job: Job) -> None:
+        if job.plant.thesis:
+            what = 'it is "thesis", whose rules let the smallest equipment win: there is nothing to search.'
+            raise InputError(
+                Fault("case.mode", what, 'Rate one system, or use mode = "design".'), "the study"
+            )
+        super().__init__(job)
+        job.plant.searching = True
+
+    def finish(self, budget: int) -> pd.DataFrame:
+        job, front = self.job, super().finish(budget)
+        if front.empty:
+            return front
+        by_budget = min(MOST_REPORTED, max(FEWEST_REPORTED, self.evaluations // EVALUATIONS_A_DESIGN))
+        binned = front.iloc[spread_out(job.problem, front, job.options.front_size or by_budget)]
+        binned = binned.drop(columns=["feasible", "reason"]).to_dict("records")
+        rows = []
+        for row in job.map(_hourly, binned):
+            rows.append(row)
+            job.status(f"rating design {len(rows)} of {len(binned)} hour by hour")
+        self.facts |= {"weather_bins": len(job.plant.binned.states), "designs_rated_hourly": len(rows)}
+        pairs = list(zip(binned, rows, strict=True))
+        for name in ("net_energy_MWh", "water_m3"):
+            error = max(abs(old[name] - new[name]) / max(abs(new[name]), 1e3) for old, new in pairs)
+            self.facts[f"{name.rpartition('_')[0]}_bin_error_percent"] = round(100.0 * error, 4)
+        slipped = [
+            pair
+            for pair in pairs
+            if _is_feasible(job.problem, pair[0]) and not _is_feasible(job.problem, pair[1])
+        ]
+        for number, (old, new) in enumerate(slipped[:MOST_MENDED]):
+            rows += self._mend(old, new, np.random.default_rng([job.seed, number]))
+        job.plant.searching = False
+        job.notice(SCREENING)
+        return pd.DataFrame(rows)
+
+    def _mend(self, binned: Row, hourly: Row, rng: np.random.Generator) -> list[Row]:
+        """The best designs sit on a limit, and the bins' small error can put them past it: step back.
+
+        Neighbours are rated on bins, and corrected by this design's own error and half as much again.
+        """
+        problem, trials = self.job.problem, []
+        free = [
+            v
+            for v in problem.design
+            if isinstance(v, Real) and v.only_if and binned["system"] in v.only_if[1]
+        ]
+        for size in np.geomspace(SMALLEST_NUDGE, LARGEST_NUDGE, TRIALS):
+            moved = {v.name: binned[v.name] + size * (v.high - v.low) * rng.normal() for v in free}
+            trials.append(binned | {v.name: min(v.high, max(v.low, moved[v.name])) for v in free})
+        error = {limit.name: 1.5 * (hourly[limit.name] - binned[limit.name]) for limit in problem.constraints}
+        inside = [
+            row
+            for row in self.job.map(_binned, trials)
+            if _is_feasible(problem, row) and _is_feasible(problem, {k: row[k] + error[k] for k in error})
+        ]
+        inside.sort(
+            key=lambda row: sum(
+                g.sign * row[g.name] / (abs(hourly[g.name]) or 1.0) for g in problem.objectives
+            )
+        )
+        for row in inside[:3]:
+            if _is_feasible(problem, rated := _hourly(self.job.plant, row)):
+                return [rated]
+        return []
