@@ -215,8 +215,9 @@ class Model:
 
 
 def _numbered(first: int, shape: Shape) -> Indices:
-    return np.arange(first, first + int(np.prod(shape))).reshape(shape)
+    count = math.prod(shape) if isinstance(shape, tuple) else shape
+    return np.arange(first, first + count).reshape(shape)
 
 
 def _extended(held: NDArray[Any], new: ArrayLike, shape: Shape) -> NDArray[Any]:
-    return np.concatenate([held, np.broadcast_to(np.asarray(new, held.dtype), shape).ravel()])
+    return np.concatenate([held, np.full(shape, new, held.dtype).ravel()])

@@ -63,6 +63,9 @@ def assemble(case: DistrictCase) -> tuple[District, list[str]]:
     for (_, k), loss in service_losses.items():
         losses[k] += loss
     needs += losses / case.size_margin
+    alone = (periods.previous == np.arange(len(periods.names))).all()
+    if alone and any(isinstance(asset, Storage) and not asset.seasonal for asset in assets):
+        found.notices.append("No cycle has two periods, so daily storage is of no use and is left out.")
     assets = bounded(case, assets, needs, demand, periods)
     routes = [_bounded_route(route, case.size_margin * needs[route.carrier]) for route in routes]
 
@@ -212,7 +215,4 @@ def _notices(case: DistrictCase, district: District, mixed: set[Bus]) -> Iterato
             yield f"These tables hold the built-in screening figures; give your own: {', '.join(names)}."
     if district.exclusive and mixed:
         sharing = some(sorted({district.nodes[node].name for node, _ in mixed}))
-        yield f"{sharing} may share the load between sources, having storage or a unit with two thermal flows."
-    alone = (district.periods.previous == np.arange(len(district.periods.names))).all()
-    if alone and any(not storage.seasonal for storage in district.storages):
-        yield "No cycle has two periods, so daily storage is of no use."
+        yield f"{sharing} may share the load between sources, having storage or a two-carrier unit."

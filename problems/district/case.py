@@ -89,10 +89,7 @@ class DistrictCase(Case):
     ground_C: float = given(10.0, "temperature of the ground", at_least=-30, at_most=50)
     min_approach_K: float = given(5.0, "at each end of a machine with a carnot_share", at_least=0, at_most=30)
     min_lift_K: float = given(10.0, "least lift of such a machine", at_least=1, at_most=100)
-    size_margin: float = given(
-        2.0, "bounds units and routes, as a multiple of the peaks", at_least=1, at_most=100
-    )
-    max_storage_h: float = given(12.0, "bounds daily storage, in hours of the peaks", above=0, at_most=8760)
+    size_margin: float = given(2.0, "bounds all sizes, as a multiple of the peaks", at_least=1, at_most=100)
 
     crs: str = given("", 'the system of x_m and y_m, such as "EPSG:25832", for the GeoJSON that is written')
     snap_m: float = given(1.0, "line ends this close are joined", at_least=0.001, at_most=100)

@@ -100,7 +100,7 @@ def draw_map(plan: Plan, figure: Figure) -> None:
             )
     middle = 0.5 * (points[:, 0].min() + points[:, 0].max())
     for n, lines in built.items() if len(built) <= MOST_LABELS else ():
-        side = -1 if points[n, 0] > middle else 1
+        side = 1 if points[n, 0] > middle else -1
         box = {"facecolor": "white", "alpha": 0.75, "edgecolor": "none", "pad": 1}
         place: Any = {"textcoords": "offset points", "ha": "left" if side > 0 else "right", "va": "bottom"}
         axes.annotate(
@@ -112,11 +112,11 @@ def draw_map(plan: Plan, figure: Figure) -> None:
             zorder=5,
             **place,
         )
-    axes.margins(0.06, 0.12)
+    axes.margins(0.2, 0.1)
     axes.set_aspect("equal", adjustable="datalim")
     axes.ticklabel_format(style="plain")
     axes.set(xlabel="East [m]", ylabel="North [m]")
-    figure.legend(loc="outside lower center", ncols=5, fontsize="small")
+    figure.legend(loc="outside lower center", ncols=6, fontsize="small")
 
 
 def _amount(kW: float) -> str:

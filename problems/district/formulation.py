@@ -49,6 +49,7 @@ class Formulation:
         self._add_routes()
         self._add_grid()
         self._add_demands(elastic)
+        self._add_choices(elastic)
         self.measures = {name: self._coefficients(terms) for name, terms in self._terms.items()}
 
     def objective(self, weights: Mapping[str, float]) -> float:
@@ -216,17 +217,21 @@ class Formulation:
             self.unmet = self._new(demand.shape, high=demand)
             self._add(rows, 1.0, self.unmet)
 
-        demanded = [(int(n), int(k)) for n, k in zip(nodes, self.demand_carriers, strict=True) if k != EL]
-        for bus in dict.fromkeys([*demanded, *district.sources]):
+    def _add_choices(self, elastic: bool) -> None:
+        """Each demand for heat or cold has a source, and at most one service route."""
+        district = self.district
+        demanded = dict.fromkeys(map(tuple, np.argwhere(district.demand[:, :EL].any(axis=2)).tolist()))
+        groups = []
+        for bus in demanded | district.sources:
             sources = district.sources.get(bus, [])
             services = [i for i in sources if isinstance(district.items[i], Route)]
-            if bus in self._whole:
-                model.constrain_sum(1.0, self.built[sources], low=1.0, high=1.0)
-                continue
-            if district.demand[bus].any() and not elastic:
-                model.constrain_sum(1.0, self.built[sources], low=1.0)
-            if len(services) > 1:
-                model.constrain_sum(1.0, self.built[services], high=1.0)
+            if bus in demanded and not elastic:
+                groups.append((sources, 1.0, 1.0 if bus in self._whole else math.inf))
+            if len(services) > 1 and bus not in self._whole:
+                groups.append((services, 0.0, 1.0))
+        rows = self.model.rows(len(groups), low=[g[1] for g in groups], high=[g[2] for g in groups])
+        members = [i for group, *_ in groups for i in group]
+        self.model.add(np.repeat(rows, [len(group) for group, *_ in groups]), 1.0, self.built[members])
 
     def _coefficients(self, terms: Sequence[tuple[ArrayLike, Linear]]) -> Floats:
         total = np.zeros(len(self.model.cost))

@@ -64,7 +64,7 @@ def read_geojson(file: InputFile, layout: Columns) -> MapTable:
                 points += shape
         except ValueError as error:
             faults.append(Fault(f"{name} feature {number}", *error.args))
-    _refuse_above(MOST_VERTICES, len(points), "vertices", name)
+        _refuse_above(MOST_VERTICES, len(points), "vertices", name)
     _refuse_above(MOST_FEATURES, len(rows), "features and parts", name)
     _refuse_above(MOST_PROPERTIES, len({key for row in rows for key in row}), "properties", name)
     if not rows and not faults:

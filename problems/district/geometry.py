@@ -102,6 +102,7 @@ class Streets:
             if not feet and node in wanted and (feet := self._feet(point, reach)[:1]):
                 foot = self._at(feet[0])
                 pieces.append(Piece(self._node_at(foot), node, None, [foot, self._nodes[node]]))
+                feet += self._feet(self._plane.metres(foot)[0], self._snap)  # lines may lie on one another
             self._cuts.update(feet)
         for one, other in itertools.pairwise(sorted(self._cuts)):
             if (street := int(self._line[int(one)])) == self._line[int(other)]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from moodesign.authoring import Fault, Output
 from moodesign.problems.district.audit import violations
-from moodesign.problems.district.district import CARRIERS, THERMAL, CostLine, Route, Storage
+from moodesign.problems.district.district import CARRIERS, THERMAL, CostLine, Route
 from moodesign.problems.district.formulation import CO2, COST, MEASURES
 from moodesign.problems.district.pipes import fit_line
 from moodesign.problems.district.plan import Plan
@@ -94,8 +94,7 @@ def cautions(plan: Plan) -> Iterator[str]:
     district = plan.district
     for item in district.items:
         if item.assumed_largest and item.smallest < (1.0 - 1e-6) * item.largest <= plan.size[item.key]:
-            cure = "its max_storage_kWh" if isinstance(item, Storage) else "case.size_margin"
-            yield f"{item.key} is as large as the assumed bound allows. Raise {cure}."
+            yield f"{item.key} is as large as the assumed bound allows. Raise case.size_margin."
     if np.minimum(plan.forward, plan.backward).max(initial=0.0) > 1e-6 * district.power_scale:
         yield "Water is pumped to and fro only to use up electricity. Allow export, or add a use for it."
 

@@ -179,8 +179,8 @@ def bounded(
 
     def bound(asset: Asset) -> float:
         if isinstance(asset, Storage):
-            hours = periods.hours.sum() if asset.seasonal else case.max_storage_h
-            return float(needs[asset.carrier] * hours)
+            hours = 0.5 * periods.hours.sum() if asset.seasonal else _longest_draw(periods)
+            return float(case.size_margin * needs[asset.carrier] * hours)
         if asset.takes(asset.carrier):
             return max(
                 (most(u) * u.ratios[asset.carrier].max() for u in units if u.gives(asset.carrier)), default=0
@@ -198,3 +198,14 @@ def bounded(
         elif limit > 0.0:
             kept.append(asset)
     return kept
+
+
+def _longest_draw(periods: Periods) -> float:
+    """The most hours for which a storage can discharge: a cycle less the shortest of its periods."""
+    longest = 0.0
+    for first in np.flatnonzero(periods.previous >= np.arange(len(periods.names))):
+        cycle = [first]
+        while periods.previous[cycle[-1]] != first:
+            cycle.append(periods.previous[cycle[-1]])
+        longest = max(longest, periods.duration[cycle].sum() - periods.duration[cycle].min())
+    return longest

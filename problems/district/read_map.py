@@ -197,7 +197,7 @@ def _cut_streets(case: DistrictCase, graph: Graph, streets: Sequence[Link], foun
             graph.links.append(streets[street]._replace(**piece))  # type: ignore[arg-type]
     if drawn := sum(piece.street is None for piece in pieces):
         found.notices.append(
-            f"{drawn} nodes lie on no line, and are joined to the nearest by a straight one."
+            f"Nodes that lie beside the lines are joined to the nearest by a straight one: {drawn}."
         )
     ends = Counter(n for pair in {frozenset(piece[:2]) for piece in pieces} for n in pair)
     if far := [graph.nodes[n].name for n in loose if not ends[n]]:

@@ -27,7 +27,7 @@ def read_periods(case: DistrictCase, found: Findings) -> Periods:
     duration = frame["duration_h"].to_numpy(float)
     cycles = defaultdict(list)
     for p, row in enumerate(table.records()):
-        cycles[row.get("cycle", p)].append(p)
+        cycles[row["cycle"].lower() if "cycle" in row else p].append(p)
         if selling[p] > buying[p]:
             what = f"its selling price ({selling[p]:g} EUR/MWh) is above its buying price ({buying[p]:g})."
             found.fault(table.where(p), what, "Lower it: buying only to sell would earn money.")
@@ -60,7 +60,8 @@ class Profiles:
         self._found, self._case = found, case
         known = [column.name for column in PERIODS.columns]
         self.by_period = {
-            name: values.to_numpy(float) for name, values in case.periods.frame.drop(columns=known).items()
+            str(name).lower(): values.to_numpy(float)
+            for name, values in case.periods.frame.drop(columns=known).items()
         }
         self.hourly: dict[str, Floats] = {}
         self.covers = np.zeros((len(case.periods), 0), bool)
@@ -72,7 +73,8 @@ class Profiles:
             )
             found.stop_on_faults()
         self.hourly = {
-            name: values.to_numpy(float) for name, values in table.frame.drop(columns="time").items()
+            str(name).lower(): values.to_numpy(float)
+            for name, values in table.frame.drop(columns="time").items()
         }
         hour = np.arange(len(table))
         time = np.datetime64("2001-01-01T00" if len(table) == 8760 else "2004-01-01T00") + hour
@@ -97,6 +99,7 @@ class Profiles:
 
     def get(self, name: str, where: str, most: float = np.inf) -> Floats:
         """The profile in each period; an hourly one as its means."""
+        name = name.lower()
         table = self._case.hourly_profiles if name in self.hourly else self._case.periods
         values = self.hourly.get(name, self.by_period.get(name))
         if values is None or table is None:
@@ -134,7 +137,7 @@ def read_demands(
         p = found.look_up(where, "period", row["period"], period_numbers) if "period" in row else slice(None)
         if n is None or k is None or p is None:
             continue
-        name, kW = row.get("profile", CARRIERS[k]), row.get("demand_kW")
+        name, kW = row.get("profile", CARRIERS[k]).lower(), row.get("demand_kW")
         if graph.nodes[n].kind != "consumer":
             found.fault(
                 where, f"it gives a demand to a {graph.nodes[n].kind}.", "Only consumers have demands."

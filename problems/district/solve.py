@@ -23,6 +23,16 @@ Watch = Callable[[float, float], bool]
 
 # HiGHS repeats its slow root heuristics after each restart.
 OPTIONS = {"mip_allow_restart": False}
+# On a small model, branching at once is several times faster than those heuristics.
+FEW_BINARIES = 100
+PLAIN_BRANCHING = {
+    **{
+        f"mip_heuristic_run_{name}": False
+        for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+    },
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 1,
+}
 MERGING_GAP = 0.01
 MERGING_NODES = 500
 
@@ -82,6 +92,7 @@ def solve(
             start=values if start else None,
             watch=watch and (lambda objective, floor: watch(worth * objective, worth * floor)),
             options=OPTIONS
+            | (PLAIN_BRANCHING if len(among.items) <= FEW_BINARIES else {})
             | {"mip_abs_gap": max(settings.absolute_gap / worth, 1e-6)}
             | {"mip_feasibility_tolerance": limits.get("tolerance", 1e-6)},
         )

@@ -32,7 +32,7 @@ PRICE_DECADES = 4.0  # spanned by a price gene, about the slope of the whole fro
 
 
 class StructureOptions(SweepOptions):
-    points: int = given(8, "MILP designs that seed the search and are its yardstick", at_least=1, at_most=500)
+    points: int = given(8, "MILP designs that seed the search and are its yardstick", at_least=2, at_most=500)
     population: int = given(40, "structures in each generation", at_least=4, at_most=10_000)
 
 
@@ -164,7 +164,7 @@ class StructureSearch(ExactSearch):
 
     def _scores(self, rows: Sequence[Row]) -> tuple[Floats, Floats]:
         problem = self.job.problem
-        F = [[goal.sign * row[goal.name] for goal in problem.objectives] for row in rows]
+        F = [[goal.sign * float(f"{row[goal.name]:.7g}") for goal in problem.objectives] for row in rows]
         broken = [
             sum(max(limit.violation(row[limit.name]), 0.0) for limit in problem.constraints) for row in rows
         ]

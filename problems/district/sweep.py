@@ -28,12 +28,13 @@ from moodesign.problems.district.tightening import Tightening
 from moodesign.problems.milp import relative_gap
 
 MERGE_ABOVE, MERGE_TO = 100, 25
+TIME_SHARES = (0.4, 0.3, 0.2, 0.55, 0.8, 0.8, 1.0)  # of what is left of search.seconds, for each stage
 PATIENCE_S = 2.0  # a run that takes no step for this long has been interrupted, so its solves stop
 CAP_MARGIN = 1e-8  # so that an end's own design meets the cap that it set
 
 
 class SweepOptions(Case):
-    points: int = given(8, "designs sought along the front, both ends included", at_least=1, at_most=500)
+    points: int = given(8, "designs sought along the front, both ends included", at_least=2, at_most=500)
     gap: float = given(0.005, "share by which each may lie above its proven bound", at_least=0, below=1)
     point_seconds: float = given(600.0, "time limit for one point", above=0)
     max_cost_ratio: float = given(
@@ -122,7 +123,14 @@ class Sweep:
         self._wanted_until = math.inf
         self._name = uuid.uuid4().hex
         _LISTENERS[self._name] = self
-        self._stages = (self._first, self._refit, self._ends, self._odd_caps, self._even_caps)
+        self._stages = (
+            self._first,
+            self._refit,
+            self._ends,
+            self._odd_caps,
+            self._even_caps,
+            *[self._fill] * 2,
+        )
 
     def step(self) -> Point | None:
         """The next finished point, or None if there is no more."""
@@ -253,7 +261,7 @@ class Sweep:
         return [Point(role="first", layout=first.layout.replace(cost_lines=lines))]
 
     def _ends(self) -> list[Point]:
-        if not (first := self._anchor()) or self.options.points == 1:
+        if not (first := self._anchor()):
             return []
         cost = first.outputs[COST]
         dearest = cost + (self.options.max_cost_ratio - 1.0 + CAP_MARGIN) * abs(cost)
@@ -285,6 +293,23 @@ class Sweep:
         """These start from their neighbours' designs and bounds, which is often proof enough."""
         return self._caps()[1::2]
 
+    def _fill(self) -> list[Point]:
+        """Where several caps gave one design, the spare points halve the largest unsearched boxes."""
+        rows = self.rows()
+        if len(self.senses) != 2 or len(rows) >= self.options.points:
+            return []
+        (first, first_sign), (other, sign) = self.senses.items()
+        found = sorted((sign * row[other], first_sign * row[first]) for row in rows)
+        caps = [p.layout.ranges[other][sign > 0] for p in self.points if p.role == "cap"]
+        tried = [sign * cap for cap in caps if cap is not None]
+        boxes = []
+        for (low, dear), (high, cheap) in itertools.pairwise(found):
+            low = max([low, *(cap for cap in tried if cap < high - CAP_MARGIN * abs(high))])
+            if dear - cheap > 2.0 * self.options.gap * abs(dear) and high - low > 1e-6 * abs(high):
+                boxes.append(((dear - cheap) * (high - low), 0.5 * (low + high)))
+        chosen = sorted(boxes, reverse=True)[: self.options.points - len(rows)]
+        return [Point(role="cap", layout=self.goal({other: cap})) for _, cap in chosen]
+
     def _explain(self, point: Point) -> None:
         if point.layout.ranges:
             self.points.append(Point(role="nearest", layout=point.layout.replace(ranges={})))
@@ -309,9 +334,7 @@ class Sweep:
                 settings, absolute_gap=options.gap * abs(value(point.layout, first.outputs))
             )
 
-        # Under search.seconds, each stage leaves time for those that follow.
-        alone = options.points == 1 or len(self.senses) == 1
-        share = 1.0 if alone or self.stage == len(self._stages) else (0.4, 0.3, 0.2, 0.55)[self.stage - 1]
+        share = 1.0 if len(self.senses) == 1 else TIME_SHARES[self.stage - 1]
         left = self.job.seconds_left()
         seconds = min(options.point_seconds, share * left / math.ceil(sharing / self.job.workers))
         starts = list(dict.fromkeys(starts))

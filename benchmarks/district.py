@@ -1,0 +1,128 @@
+"""The district's MILP beside its plain big-M form, a large district, and the shipped fronts.
+
+python benchmarks/district.py [--only village|forms|large|fronts|nsga2 ...] [--village FOLDER]
+
+The village is the 200-building example of topotherm, as nodes.csv and routes.csv. It is not part of this
+repository, so that part runs only with --village.
+"""
+
+import argparse
+import resource
+import sys
+import time
+from pathlib import Path
+
+from moodesign import optimize
+from moodesign.problems.district.assemble import assemble
+from moodesign.problems.district.case import DistrictCase
+from moodesign.problems.district.layout import Layout
+from moodesign.problems.district.solve import Settings, solve
+from moodesign.problems.district.synthetic import COOLING_20, COOLING_53
+from moodesign.problems.milp import relative_gap
+
+RUNS = Path(__file__).resolve().parent.parent / "runs"
+
+
+def row(*cells):
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def heading(title, *columns):
+    print(f"\n### {title}\n")
+    row(*columns)
+    row(*["---"] * len(columns))
+
+
+def compare(title, case, variants, seconds):
+    """The cheapest design under each setting, with its time beside that of the first."""
+    district = assemble(DistrictCase.model_validate(case))[0]
+    solve(district, Layout(), Settings(), seconds=0.0)  # imports
+    heading(title, "Form", "CPU s", "Time ratio", "Cost [EUR]", "Gap", "Status")
+    first = None
+    for name, settings in variants.items():
+        began = time.process_time()
+        plan, bound, status = solve(district, Layout(), settings, seconds=seconds)
+        spent, cost = time.process_time() - began, plan.measures["annual_cost_EUR"]
+        first = first or spent
+        ratio = f"{'> ' * (status != 'optimal')}{spent / first:.1f}"
+        row(name, f"{spent:.2f}", ratio, f"{cost:,.0f}", f"{relative_gap(cost, bound):.2%}", status)
+
+
+def forms_at(gap, kinds=("parent", "paths", "none")):
+    return {"big-M" if kind == "none" else kind: Settings(gap=gap, tightening=kind) for kind in kinds}
+
+
+def village(options):
+    if not options.village:
+        print("\nThe village is left out: give --village.")
+        return
+    peak = {"id": "peak", "hours_per_year": 8760, "electricity_price_EUR_MWh": 0, "grid_co2_t_MWh": 0}
+    case = {
+        "nodes": options.village / "nodes.csv",
+        "routes": options.village / "routes.csv",
+        "periods": [peak | {"heat": 1}],
+        "technologies": [{"id": "source", "carrier": "heat", "built_at": "plant", "life_years": 1}],
+        "heat": {"fixed_cost_EUR_m": 754, "size_cost_EUR_m_kW": 0.112, "loss_W_m": 0},
+    } | {"interest": 0, "route_life_years": 1, "pumping": False}
+    compare(
+        "Village of 200 buildings, to a gap of 0.01 %",
+        case,
+        forms_at(1e-4, ("parent", "none")),
+        options.seconds,
+    )
+
+
+def forms(options):
+    compare("20 consumers of cold, to a gap of 0.5 %", COOLING_20.case(), forms_at(0.005), options.seconds)
+
+
+def large(options):
+    variants = {
+        "parent": Settings(gap=0.02),
+        "parent, merged to 25 first": Settings(gap=0.02, merged_consumers=25),
+    }
+    compare("53 consumers of cold, to a gap of 2 %", COOLING_53.case(), variants, 300.0)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    print(f"\nPeak memory of this process: {peak / 2**20:.0f} MB", flush=True)
+
+
+def fronts(options):
+    heading(
+        "Shipped fronts", "Study", "Workers", "Wall s", "CPU s", "Designs", "Cheapest [EUR]", "Largest gap"
+    )
+    for study in ("district-energy", "district-cooling"):
+        wall, cpu = time.perf_counter(), time.process_time()
+        front = optimize(RUNS / f"{study}.toml", workers=options.workers).front
+        spent = f"{time.perf_counter() - wall:.0f}", f"{time.process_time() - cpu:.0f}"
+        row(
+            study,
+            options.workers,
+            *spent,
+            len(front),
+            f"{front['annual_cost_EUR'].min():,.0f}",
+            f"{front['gap'].max():.2%}",
+        )
+
+
+def nsga2(options):
+    heading(
+        "Structure search at catalogue prices", "Study", "Evaluations", "CPU s", "Hypervolume over the MILP's"
+    )
+    began = time.process_time()
+    facts = optimize(
+        RUNS / "district-cooling.toml", method="nsga2", evaluations=2000, workers=options.workers
+    ).facts
+    ratio = facts["hypervolume"] / facts["milp_hypervolume"]
+    row("district-cooling", 2000, f"{time.process_time() - began:.0f}", f"{ratio:.3f}")
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (large, village, forms, fronts, nsga2)}
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--only", nargs="+", choices=list(parts), default=list(parts))
+    parser.add_argument("--village", type=Path, help="a folder with the village's nodes.csv and routes.csv")
+    parser.add_argument("--seconds", type=float, default=30.0, help="time limit of each form compared")
+    parser.add_argument("--workers", type=int, default=2)
+    arguments = parser.parse_args()
+    for name in arguments.only:
+        parts[name](arguments)
