@@ -11,7 +11,7 @@ from moodesign.kernels.aframe.steam import exhaust, film_coefficient
 from moodesign.kernels.constants import GRAVITY
 from moodesign.kernels.properties import moist_air
 
-MOST_PASSES = 40
+MOST_PASSES = 25
 SETTLED = 1e-5  # K; each pass gains two digits or more, so the last one is closer still
 
 

@@ -14,7 +14,7 @@ class Fan(NamedTuple):
     """Static pressure [Pa] and shaft power [W] as cubics in the volume flow [m3/s], constant term first.
 
     From `flow_min` to `flow_max` the pressure is positive and pressure / flow^2 falls. Below, pressure and
-    power stay level; above, power stays level and pressure follows its tangent, which must fall.
+    power stay level; above, power stays level and pressure goes on falling with the flow's square.
     """
 
     pressure: Four
@@ -63,6 +63,12 @@ def similar_fan(fan: Fan, diameter: float, tip_speed: float) -> Fan:
 
 
 @kernel
+def _own_resistance(fan: Fan) -> float:
+    """The factor on flow^2 that carries the pressure smoothly past the curve's end; it must be positive."""
+    return -0.5 * cubic_slope(fan.pressure, fan.flow_max) / fan.flow_max
+
+
+@kernel
 def flow_on_curve(fan: Fan, resistance: float) -> float:
     """The flow [m3/s] at which the curve meets the parabola `resistance` * flow^2.
 
@@ -73,10 +79,9 @@ def flow_on_curve(fan: Fan, resistance: float) -> float:
     if resistance * low * low >= p_low:
         return math.sqrt(p_low / resistance)
     if resistance * high * high <= p_high:
-        slope = cubic_slope(fan.pressure, high)
-        intercept = p_high - slope * high
-        # No root where natural draft alone drives more air than this; callers check the balance.
-        return 2.0 * intercept / (math.sqrt(max(0.0, slope * slope + 4.0 * resistance * intercept)) - slope)
+        own = _own_resistance(fan)
+        # No root where natural draft alone drives more air past a still fan; callers check the balance.
+        return math.sqrt((p_high + own * high * high) / max(resistance + own, 1e-6 * own))
     flow = 0.5 * (low + high)
     for _ in range(60):
         surplus = cubic(fan.pressure, flow) - resistance * flow * flow
@@ -94,8 +99,7 @@ def flow_on_curve(fan: Fan, resistance: float) -> float:
 @kernel
 def curve_pressure(fan: Fan, flow: float) -> float:
     if flow > fan.flow_max:
-        beyond = flow - fan.flow_max
-        return cubic(fan.pressure, fan.flow_max) + beyond * cubic_slope(fan.pressure, fan.flow_max)
+        return cubic(fan.pressure, fan.flow_max) - _own_resistance(fan) * (flow * flow - fan.flow_max**2)
     return cubic(fan.pressure, max(flow, fan.flow_min))
 
 

@@ -119,6 +119,10 @@ def compare(case: AframeCase, plant: Plant, design: Mapping[str, Any]) -> tuple[
     table["break_even_water_price_USD_m3"] = break_even(wet.capital_USD)
 
     notes = [f"Against a wet tower, this A-frame is the cheaper {_when(break_even(wet.capital_USD))}."]
+    if case.mode == "setpoint":
+        notes.append(
+            'The tower gains nothing here from running below the set point; mode "max_net" counts that.'
+        )
     if inputs.capital_USD is None:
         notes.append(
             "That tower is priced after Luceno and Martin (2018), without its surface condenser and pumps. "

@@ -22,7 +22,7 @@ def scan(share, flows):
     """Rows of speed, exhaust, steam excess, and one cell's fan power and gross output."""
     rows = np.empty((5, len(flows)))
     for i in range(len(flows)):
-        state = balance(share, flows[i])
+        state, _ = balance(share, flows[i])
         rows[0, i], rows[1, i], rows[2, i] = state.speed, state.T_exhaust, steam_excess(share.control, state)
         rows[3, i], rows[4, i] = state.P_shaft / 0.9, share.load * gross_power(share.turbine, state.T_exhaust)
     return rows
