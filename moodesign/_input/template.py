@@ -130,7 +130,8 @@ def study_template(declared: Problem, reference: str, files: dict[str, str]) -> 
             *map(_variable, problem.operating),
         ]
     lines += ["", "[objectives]"]
-    for key, sign in (("minimize", 1), ("maximize", -1)):
+    first = problem.objectives[0].sign
+    for key, sign in (("minimize", 1), ("maximize", -1))[:: int(first)]:  # the first written comes first
         lines.append(_line(key, [goal.name for goal in problem.objectives if goal.sign == sign], ""))
     lines += ["", "[limits]", "# On any output. `name = false` drops a limit."]
     for name in dict.fromkeys(limit.name for limit in problem.constraints):

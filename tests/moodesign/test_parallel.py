@@ -184,10 +184,11 @@ def test_shards_make_one_sweep_and_finished_runs_are_skipped(cli, toy_study, tmp
     assert cli(*command, "--shard", shards[1], "--workers", int(shards[1][0])).returncode == 0
     assert cli(*command).returncode == 0
     assert {path: path.stat().st_mtime_ns for path in stamps} == stamps and (out / "fronts.png").exists()
-    merged = pd.read_csv(out / "fronts.csv", float_precision="round_trip")
+    merged = pd.read_csv(out / "fronts.csv", dtype={"cost": str})
     alone = optimize(toy_study, case={"weight": 2.5}, design={"metal": "brass"}).front
     assert (
-        merged.query("`case.weight` == 2.5 and metal == 'brass'")["cost"].tolist() == alone["cost"].tolist()
+        merged.query("`case.weight` == 2.5 and metal == 'brass'")["cost"].map(float).tolist()
+        == alone["cost"].tolist()
     )
     changed = cli(*command, "--set", "search.seed=9")
     assert changed.returncode == 2 and "another study" in changed.stderr

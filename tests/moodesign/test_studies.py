@@ -149,7 +149,7 @@ def test_help_loads_no_heavy_package(python):
         "import sys; from moodesign._cli.main import app, run_command\n"
         "for c in app.registered_commands:\n"
         "    assert run_command([c.name or c.callback.__name__, '--help']) == 0\n"
-        "print(sorted({'numpy', 'numba', 'pandas', 'pydantic', 'pymoo', 'matplotlib'} & set(sys.modules)))"
+        "print(sorted({'numpy', 'numba', 'pandas', 'scipy', 'pymoo', 'matplotlib'} & set(sys.modules)))"
     )
     assert python("-c", script).stdout.splitlines()[-1] == "[]"
 

@@ -1,0 +1,146 @@
+"""What every registered problem must do."""
+
+import json
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from moodesign import get_problem, load, optimize, resume
+from moodesign._input.registry import installed_problems
+from moodesign._input.study import Draft, resolve
+from moodesign._run import job
+
+STUDIES = sorted((Path(__file__).resolve().parent.parent / "runs").glob("*.toml"))
+NAMES = [
+    name for name, entry in sorted(installed_problems().items()) if entry.module.startswith("moodesign.")
+]
+every_problem = pytest.mark.parametrize("name", NAMES)
+BUDGET = 300
+
+
+def budget_of(name):
+    """A hundredth of the default, so that there is a front to compare, but no less than a few generations."""
+    return max(BUDGET, get_problem(name).evaluations // 100)
+
+
+def front_bytes(result):
+    assert len(result.front) and np.isfinite(result.front.select_dtypes("number")).all(axis=None)
+    return (result.folder / "front.csv").read_bytes()
+
+
+@every_problem
+def test_its_template_with_the_defaults_switched_on_is_the_same_study(cli, tmp_path, name):
+    study = tmp_path / "study.toml"
+    assert cli("new", name, "--out", study).returncode == 0
+    as_written = resolve(Draft.of(study)).keys
+    text = study.read_text().split("# [cluster]")[0]
+    study.write_text(re.sub(r"(?m)^# (\w+ = (?!\.\.\.)|\[[\w.]+\]$)", r"\1", text))
+    assert resolve(Draft.of(study)).keys == as_written
+
+
+@pytest.mark.parametrize("study", STUDIES, ids=lambda study: study.stem)
+def test_a_shipped_study_is_sound_and_its_stored_form_reads_back(study, tmp_path):
+    from moodesign._run.folder import RunFolder
+    from moodesign._run.record import store_inputs
+
+    first = resolve(Draft.of(study))
+    store_inputs(RunFolder(tmp_path), first)
+    stored = json.loads(json.dumps(first.keys))
+    assert json.loads(json.dumps(resolve(Draft(stored, tmp_path)).keys)) == stored
+
+
+@pytest.mark.slow
+@every_problem
+def test_one_front_however_it_is_spread_or_extended(cli, tmp_path, monkeypatch, name):
+    distributed = pytest.importorskip("distributed")
+    total = budget_of(name)
+    serial = optimize(name, evaluations=total, workers=1, out=tmp_path / "serial")
+    assert not [notice for notice in serial.notices if "could not be drawn" in notice]
+    monkeypatch.setattr("moodesign._report.page.write_report", lambda result: None)
+    monkeypatch.setattr(job, "LEAST_THREAD_BATCH_S", 0.0)
+
+    optimize(name, evaluations=total // 3 + 7, workers=2, out=tmp_path / "steps")
+    assert front_bytes(resume(tmp_path / "steps", evaluations=total, workers=2)) == front_bytes(serial)
+    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with (
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster,
+        cluster.get_client() as c,
+    ):
+        assert front_bytes(
+            optimize(name, evaluations=total, executor=c, out=tmp_path / "dask")
+        ) == front_bytes(serial)
+
+    shown = json.loads(cli("show", serial.folder, "--design", 0, "--json").stdout)
+    assert shown["feasible"] and not [note for note in shown["notes"] if "could not be rebuilt" in note]
+
+
+# Runs in a process that has the problem loaded already, and forks a victim for each attempt: a fresh
+# interpreter each time would spend the whole test on imports.
+KILLER = """
+import os, random, signal, sys, time
+import moodesign._report.page
+from moodesign import optimize, resume
+from moodesign._run import driver
+from moodesign._run.folder import RunFolder
+
+name, total, out = sys.argv[1], int(sys.argv[2]), sys.argv[3]
+moodesign._report.page.write_report = lambda result: None
+driver.LONGEST_INTERVAL_S = 0.0
+optimize(name, evaluations=total, workers=1)
+began = time.monotonic()
+optimize(name, evaluations=total, workers=1, out=out + "-whole")
+seconds, moments = time.monotonic() - began, random.Random(1)
+for _ in range(20):
+    if (victim := os.fork()) == 0:
+        resume(out, workers=1) if RunFolder(out).is_run() else optimize(name, evaluations=total, workers=1, out=out)
+        os._exit(0)
+    time.sleep(moments.uniform(0, 0.1 + seconds / 3))
+    os.kill(victim, signal.SIGKILL)
+    print(os.waitstatus_to_exitcode(os.waitpid(victim, 0)[1]))
+"""
+
+
+@pytest.mark.slow
+@every_problem
+def test_one_front_after_twenty_kills(python, tmp_path, name):
+    done = python("-c", KILLER, name, budget_of(name), tmp_path / "killed")
+    assert done.returncode == 0, done.stderr
+    assert done.stdout.split().count("-9") >= 3 and set(done.stdout.split()) <= {"0", "-9"}
+    assert front_bytes(resume(tmp_path / "killed")) == front_bytes(load(tmp_path / "killed-whole"))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("study", STUDIES, ids=lambda study: study.stem)
+def test_a_shipped_study_runs(cli, study, tmp_path):
+    done = cli("run", study, "--out", tmp_path / "run", "--set", "search.seconds=4", "--workers", 1)
+    assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.slow
+def test_the_validation_page_is_current_and_nothing_fails(cli, root):
+    def without_our_values(text):  # they may differ in the last digit on another processor
+        return [
+            [cell.strip(" -") for k, cell in enumerate(line.split("|")) if k != 3]
+            for line in text.splitlines()
+        ]
+
+    done = cli("validate")
+    assert done.returncode == 0, done.stdout
+    assert without_our_values(done.stdout) == without_our_values(
+        (root / "docs" / "validation.md").read_text("utf-8")
+    )
+
+
+def test_validate_exits_1_when_a_figure_that_should_hold_does_not(cli, tmp_path):
+    (tmp_path / "model.py").write_text(
+        "from moodesign import *\nfrom moodesign.authoring import Check\n"
+        "def make(standing):\n"
+        "    checks = lambda: [Check('A (2000)', 'duty', 10.0, 12.0, 1.0, standing, 'why')]\n"
+        "    design, goals = [Real('x', 0, 1)], [Minimize('x')]\n"
+        "    return Problem(name='t', design=design, objectives=goals, model=dict, checks=checks)\n"
+        "wrong, known = make('validated'), make('not reproduced')"
+    )
+    failed, excused = (cli("validate", f"{tmp_path}/model.py:{name}") for name in ("wrong", "known"))
+    assert (failed.returncode, excused.returncode) == (1, 0) and "FAILED" in failed.stdout
