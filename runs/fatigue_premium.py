@@ -3,8 +3,10 @@
 python runs/fatigue_premium.py
 """
 
+import pandas
+
 import moodesign
-from moodesign.authoring import COLOURS, MARKERS, Drawing, save_drawing
+from moodesign.authoring import COLOURS, Drawing, save_drawing
 
 CASE = {}  # your plant, as under [case] in a study; empty is the published one
 WATER_DP_BAR = 1.0
@@ -12,12 +14,12 @@ STEAM_SPACE_LOADS = (290.0, 250.0, 370.0)  # m3/h of steam per m3 of drum steam 
 PICTURE = "results/fatigue-premium.png"
 
 
-def exact_front(fatigue, load):
+def front_of(fatigue, load, **search):
     case = CASE | {
         "fatigue": fatigue,
         "evaporator": CASE.get("evaporator", {}) | {"steam_space_load_per_h": load},
     }
-    return moodesign.optimize("steam-generator", case=case, method="exact").front
+    return moodesign.optimize("steam-generator", case=case, **search).front
 
 
 def cheapest(front):
@@ -32,8 +34,8 @@ def describe(design):
     )
 
 
-def premium(load):
-    free, limited = (cheapest(fronts[load, fatigue]) for fatigue in (False, True))
+def premium(pair):
+    free, limited = map(cheapest, pair)
     if free is None or limited is None:
         return "no design meets the limits"
     extra = limited.cost_USD - free.cost_USD
@@ -46,27 +48,35 @@ def premium(load):
 
 def draw(figure):
     axes = figure.subplots()
-    for fatigue, label, colour in ((True, "with", COLOURS[1]), (False, "without", COLOURS[0])):
-        front = fronts[STEAM_SPACE_LOADS[0], fatigue]
-        for (od, part), marker in zip(front.groupby("tube_od_mm"), MARKERS, strict=False):
-            name = f"{label} fatigue limits, {od:g} mm tubes"
-            axes.plot(part.water_dp_bar, part.cost_USD / 1e6, marker, ms=2.5, color=colour, label=name)
+    for front, label, colour, size in zip(fronts, ("without", "with"), COLOURS, (5, 2), strict=False):
+        cost = front.cost_USD / 1e6
+        axes.plot(front.water_dp_bar, cost, "o", ms=size, color=colour, label=f"{label} fatigue limits")
+    for od, part in pandas.concat(fronts).groupby("tube_od_mm"):
+        middle = part.sort_values("water_dp_bar").iloc[len(part) // 2]
+        place = middle.water_dp_bar, middle.cost_USD / 1e6
+        axes.annotate(f"{od:g} mm tubes", place, xytext=(8, 6), textcoords="offset points")
     axes.axvline(WATER_DP_BAR, color="0.5", linestyle=":")
     axes.set(xscale="log", xlabel="Water-side pressure drop [bar]", ylabel="Cost of one train [million USD]")
     axes.xaxis.set_major_formatter("{x:g}")
     axes.legend(markerscale=2)
 
 
-fronts = {
-    (load, fatigue): exact_front(fatigue, load) for load in STEAM_SPACE_LOADS for fatigue in (False, True)
-}
-print(f"Fatigue premium at {WATER_DP_BAR:g} bar: {premium(STEAM_SPACE_LOADS[0])}")
+usual, *others = STEAM_SPACE_LOADS
+fronts = [front_of(fatigue, usual, method="exact") for fatigue in (False, True)]
+save_drawing(Drawing("The price of a fast start, at the default operating point", draw), PICTURE)
+print(f"Wrote {PICTURE}\n")
+print(f"Fatigue premium at {WATER_DP_BAR:g} bar: {premium(fronts)}")
+
 print(
-    f"\nThe premium rests on the drum rule: {STEAM_SPACE_LOADS[0]:g} m3/h of steam per m3 of steam space,\n"
+    f"\nThe premium rests on the drum rule: {usual:g} m3/h of steam per m3 of steam space,\n"
     "in a drum about as long as the evaporator's bundle. Thin tubes make both short, so the drum is wide,\n"
-    "thick and slow to heat. The rule is inferred from one published design: ask your supplier for theirs.\n"
+    "thick and slow to heat. The rule is inferred from one published design: ask your supplier for theirs."
 )
-for load in STEAM_SPACE_LOADS[1:]:
-    print(f"With {load:g} instead: {premium(load)}")
-save_drawing(Drawing("The price of a fast start", draw), PICTURE)
-print(f"\nWrote {PICTURE}")
+one_design = {"minimize": ["cost_USD"], "limits": {"water_dp_bar": {"max": WATER_DP_BAR}}, "method": "exact"}
+for load in others:
+    pair = (front_of(fatigue, load, **one_design) for fatigue in (False, True))
+    print(f"With {load:g} instead: {premium(pair)}")
+
+print("\nIt also rests on the operating point: a tighter pinch lengthens the bundle, and so the drum.")
+tuned = (front_of(fatigue, usual, evaluations=10_000, seed=1) for fatigue in (False, True))
+print(f"With the inner loop setting it, by a short search: {premium(tuned)}")

@@ -39,7 +39,9 @@ class Balance(NamedTuple):
 
 @kernel
 def _htf_outlet(htf: Floats, h_in: float, duty: float, flow: float) -> float:
-    return liquid.temperature_from_enthalpy(htf, h_in - duty / flow if duty > 0.0 else h_in)
+    if not duty > 0.0:
+        return liquid.temperature_from_enthalpy(htf, h_in)
+    return liquid.temperature_from_enthalpy(htf, h_in - duty / flow) if flow != 0.0 else math.nan
 
 
 @kernel

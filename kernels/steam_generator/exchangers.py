@@ -65,6 +65,7 @@ class Exchanger(NamedTuple):
 
 
 ABSENT = Exchanger._make(0.0 for _ in Exchanger._fields)
+UNSIZED = Exchanger._make(math.nan for _ in Exchanger._fields)
 
 
 class Drum(NamedTuple):
@@ -77,6 +78,9 @@ class Drum(NamedTuple):
     loop_height: float
     boiling_crisis_ratio: float
     choking_ratio: float
+
+
+UNSIZED_DRUM = Drum._make(math.nan for _ in Drum._fields)
 
 
 @kernel
@@ -103,6 +107,8 @@ def size_coils(
     S = walls.strength_at(plant.strength, walls.ALLOWABLE, service.T_htf_in)
     tube_wall = walls.tube_wall(plant.walls, P, S, od)
     bore, pitch, tubes = od - 2.0 * tube_wall, PITCH_RATIO * od, layers * per_layer
+    if not (bore > 0.0 and service.duty > 0.0 and service.m_htf > 0.0):
+        return UNSIZED
     run = layers * pitch
 
     velocity = service.m_water / (fluid.rho * tubes * 0.25 * math.pi * bore * bore)
@@ -208,6 +214,8 @@ def size_evaporator(
     share, corrosion = plant.walls.evaporator_wall_share, plant.walls.corrosion
     tube_wall = share * od + corrosion
     bore, pitch, tubes = od - 2.0 * tube_wall, PITCH_RATIO * od, layers * per_layer
+    if not (bore > 0.0 and service.duty > 0.0 and service.m_htf > 0.0):
+        return UNSIZED, UNSIZED_DRUM
     velocity = service.m_htf / (shells * oil.rho * tubes * 0.25 * math.pi * bore * bore)
     Re = oil.rho * velocity * bore / oil.mu
     film = tube_nusselt(Re, oil.cp * oil.mu / oil.k) * oil.k / bore

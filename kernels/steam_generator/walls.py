@@ -40,7 +40,8 @@ def tube_wall(walls: Walls, P: float, S: float, od: float) -> float:
 
 @kernel
 def pipe_wall(walls: Walls, P: float, S: float, od: float) -> float:
-    return P * od / (2.0 * S + 2.0 * walls.temperature_coefficient * P) + walls.corrosion
+    needed = P * od / (2.0 * S + 2.0 * walls.temperature_coefficient * P) + walls.corrosion
+    return max(needed, walls.thinnest_tube)
 
 
 @kernel

@@ -21,8 +21,9 @@ problem = Problem(
     model=rate_train,
     outputs=OUTPUTS,
     failures=FAILURES,
-    inner_loop=InnerLoop(max_violation=0.05, front_margin=0.02, parts={"htf_dp_bar": tuple(HTF_PATHS)}),
-    evaluations=200_000,
+    # Thin tubes miss the drum's rate by a sixth at the defaults, and a tighter pinch mends that.
+    inner_loop=InnerLoop(max_violation=0.3, front_margin=0.02, parts={"htf_dp_bar": tuple(HTF_PATHS)}),
+    evaluations=40_000,
     methods={"exact": Exact},
     colour_by="tube_od_mm",
     adapt=adapt,
@@ -36,6 +37,8 @@ problem = Problem(
         "(case.evaporator.steam_space_load_per_h). That rule decides which tubes meet the heating rate.",
         "Fatigue is checked where downcomers join the drum and tubes join the coil headers. Riser nozzles, "
         "evaporator shells, differences from top to bottom of the drum, creep and vibration are not.",
+        'Unless case.drum_pressure is "coupled", the drum pressure ignores each design\'s superheater loss, '
+        "which flatters designs that lose more than about 2 bar there.",
         "Costs are purchase costs of one train from general correlations, in USD of 2017 unless you change "
         "case.prices. Erection, piping and pumping are left out.",
     ),

@@ -72,7 +72,9 @@ class Walls(Case):
     temperature_coefficient: float = given(0.4, "y of the ASME formulas (unverified)", at_least=0, at_most=1)
     weld_efficiency: float = given(0.85, "of shells and drum (fitted)", above=0, at_most=1)
     ligament_efficiency: float = given(0.6, "of headers (fitted)", above=0, at_most=1)
-    thinnest_tube_mm: float = given(3.8, "least wall of a coil's tube (fitted)", at_least=0)
+    thinnest_tube_mm: float = given(
+        3.8, "least wall of coil tubes, risers and downcomers (fitted)", at_least=0, at_most=20
+    )
     thinnest_header_share: float = given(
         1 / 30, "least header wall over its outer diameter (fitted)", at_least=0, at_most=0.25
     )

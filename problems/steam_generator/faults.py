@@ -3,9 +3,12 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from moodesign.authoring import Fault, suggest
 from moodesign.kernels.constants import BAR, ZERO_C
 from moodesign.kernels.properties import liquid
+from moodesign.kernels.steam_generator.correlations import BANK_RE
 from moodesign.problems.steam_generator.case import SteamCase
 from moodesign.problems.steam_generator.plant import (
     balance_at,
@@ -143,3 +146,8 @@ def _assumption_faults(case: SteamCase) -> Iterator[Fault]:
     ):
         if len(values) != count:
             yield Fault(f"case.{key}", f"it has {len(values)} values.", f"Give {count}.")
+        elif key.startswith("prices") and min(values) < 0.0:
+            yield Fault(f"case.{key}", "it holds a negative value.", "Give 0 or more.")
+    fit = case.bundles.euler_fit
+    if fit and np.polynomial.polynomial.polyval(np.geomspace(1e-7, 1.0 / BANK_RE[0]), fit).min() < 0.0:
+        yield Fault("case.bundles.euler_fit", "it gives a negative loss above Re = 1000.", "Check its terms.")

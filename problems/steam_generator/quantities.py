@@ -73,9 +73,7 @@ OUTPUTS = (
         Output(f"{name}_rate_K_min", f"mean heating rate that the {spoken(name)}'s headers allow")
         for name in ("superheater", "economizer", "cold_reheater", "hot_reheater")
     ),
-    Output(
-        "pressure_fatigue_usage", "share of the fatigue life that pressure alone uses, at the worst junction"
-    ),
+    Output("pressure_fatigue_usage", "share of the life used by pressure alone, at worst"),
     Output("steam_kg_s", "live steam flow of one train"),
     Output("htf_kg_s", "oil flow of one train"),
     Output("htf_return_C", "oil leaving the train"),

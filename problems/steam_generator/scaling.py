@@ -24,8 +24,8 @@ from moodesign.problems.steam_generator.quantities import (
 
 # Up to this factor in every flow, `rate` still defaults to the published design.
 SIMILAR = 2.001
-# A drum with this many times the published steam space is too thick to start in time, even on 50 mm tubes.
-LARGEST_DRUM = 1.2
+# The published drum only just starts in time, so beyond this many times its section a further one may pay.
+LARGEST_DRUM = 1.05
 THIN_WALL_BAR = 110.0
 CREEP_C = 400.0
 COUPLED_REACH = 10.0 * BAR
@@ -96,7 +96,11 @@ def _flows(case: SteamCase) -> Flows:
             shells[name] = _htf_volume(plant, service)
     rho = _density(plant, boiling, pure_fluid.VAPOUR)
     steam = boiling.m_water
-    return Flows(tubes, shells, steam / math.sqrt(rho), drum_volume(plant, steam / rho, boiling.p_in))
+    # At a given oil velocity, the bundle and its drum are as long as they have transfer units.
+    length = math.log((boiling.T_htf_in - boiling.T_in) / (boiling.T_htf_out - boiling.T_in))
+    return Flows(
+        tubes, shells, steam / math.sqrt(rho), drum_volume(plant, steam / rho, boiling.p_in) / length
+    )
 
 
 def _density(plant: Plant, service: Service, phase: int) -> float:

@@ -143,7 +143,7 @@ def _start_rows(plant: Plant, sizing: Sizing) -> list[dict[str, Any]]:
                 "first_rate_K_min": 60.0 * first,
                 "last_rate_K_min": 60.0 * last,
                 "mean_rate_K_min": (life.T - cycle.T) / minutes,
-                "duration_min": minutes if first > 0.0 else None,
+                "minutes": minutes if first > 0.0 else None,
             }
         )
     return rows
