@@ -88,7 +88,7 @@ def cut(curve: Floats, h_first: float, h_last: float) -> Floats:
     part = np.empty((len(curve) + 1, 3))
     row = _row_below(curve, h_first)
     part[0, T], part[0, H], part[0, R] = _along(curve, row, h_first), h_first, curve[row, R]
-    rows = np.int64(1)
+    rows = 1
     while row < len(curve) - 2 and curve[row + 1, H] < h_last - 2.0 * LEAST_HEAT:
         rows = put(part, rows, curve[row + 1, T], curve[row + 1, H], curve[row, R])
         row += 1

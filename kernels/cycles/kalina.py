@@ -26,7 +26,7 @@ def _mixture_curve(
 ) -> Floats:
     """Rows crowd toward the bubble point, where a rich mixture takes up most of its heat."""
     curve = np.empty((LIQUID_STRETCHES + GLIDE_STRETCHES + 1, 3))
-    rows = np.int64(0)
+    rows = 0
     for step in range(len(curve)):
         if step <= LIQUID_STRETCHES:
             T, resistance = T_first + (T_bubble - T_first) * step / LIQUID_STRETCHES, parts.liquid

@@ -24,8 +24,8 @@ EXHAUSTION = AREAS + cy.EXCHANGERS
 LIMITS = EXHAUSTION + cy.EXCHANGERS
 KELVIN = 10.0  # the shortfall of temperature difference that counts as a violation of 1
 TOLERATED = 1e-6  # the largest violation of a point that counts as feasible
-SETTLED = 1e-4  # the same, at the solver's last trial, which may be a step for a gradient
 MOST_ITERATIONS = 60
+LOSS_SCALE = 40.0  # keeps the first step short, as much of the box holds no cycle that closes
 
 CycleKernel = Callable[[Floats, Floats, cy.Parts, cy.PartLoad], cy.Cycle]
 
@@ -57,6 +57,7 @@ class Running(NamedTuple):
     net_power: float
     load_heat: float
     source_heat: float
+    time_share: float = 1.0  # under 1 if it switches on and off; the three above are then means
 
 
 @kernel
@@ -162,18 +163,24 @@ def operate(
 ) -> Running | None:
     """The best point between the two rows of `box`; None if none is found that is better than standing still.
 
-    Later starts are tried only until a search ends at a feasible point.
+    Later starts are tried only until a search ends at a feasible point that is worth running.
     """
     probe, given = _prober(run_cycle), (table, parts, built, site, worth)
     free = box[1] > box[0]
     low, high = box[:, free]
     trials, verdicts = np.empty((len(low), len(low))), np.empty((len(low), LIMITS + len(built.limits)))
     best = np.full(4 + len(free), math.inf)
-    for start in starts:
+
+    def search(start: Floats) -> None:
         trials[0] = np.clip((start[free] - low) / (high - low), 0.0, 1.0)
         probe(np.empty(0), trials, verdicts, box, best, given)
         solver = sqp.new_solvers(trials[:1], verdicts[:1], MOST_ITERATIONS)[0]
+        solver[sqp.SCALE] = LOSS_SCALE
         probe(solver, trials, verdicts, box, best, given)
-        if best[0] < math.inf and verdicts[0, 1:].max() < SETTLED:
+
+    for start in starts:
+        search(start)
+        if best[0] < 0.0:
+            search(best[4:])  # afresh, in case it stalled at a kink
             break
     return Running(best[4:], *map(float, best[1:4])) if best[0] < 0.0 else None

@@ -82,7 +82,7 @@ def isobaric_curve(table: Floats, level: Level, first: Point, last: Point, parts
     """From the colder state to the warmer, with rows at the bubble and dew points."""
     curve = np.empty((LIQUID_STRETCHES + VAPOUR_STRETCHES + 2, 3))
     T_sat = level.at.T_sat
-    rows = put(curve, np.int64(0), first.T, first.h, parts.liquid)
+    rows = put(curve, 0, first.T, first.h, parts.liquid)
     for phase in range(2):
         if phase == pf.LIQUID:
             T_from, T_to, h_to = first.T, min(last.T, T_sat), min(last.h, level.liquid.h)

@@ -169,7 +169,7 @@ def _absorption(roles: Sequence[int]) -> Blueprint:
             _saturation("condensing_C", condenser, absorption.COLDEST_WATER),
             Setting("absorber_C", 50.0, follows=absorber),
             Setting("generator_C", 50.0, follows=generator),
-            Setting("solution_effectiveness", 1.0, 0.01, 0.99, exchanger=4, idle=0.0),
+            Setting("solution_effectiveness", 1.0, 1e-4, 0.99, exchanger=4, idle=0.0),
         ),
         "salt",
         absorption.complete_states,

@@ -26,6 +26,7 @@ _PERIOD_COLUMNS = (
     Column("source_flow_kg_s", "0 while the source is down", default=None, at_least=0),
     Column("source_humidity_kg_kg", default=None, at_least=0, at_most=5),
     Column("sink_C", "inlet", default=None, aliases=("dry_bulb",), at_least=-45, at_most=300),
+    Column("sink_humidity_kg_kg", default=None, at_least=0, at_most=5),
     Column("electricity_price_EUR_MWh", default=None),
 )
 _LOAD_COLUMNS = (

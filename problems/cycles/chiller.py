@@ -172,7 +172,8 @@ def _adapt(problem: Problem) -> Problem:
         problem = problem.replace_variable("fluid", default="R1233zd(E)" if outlet > 80.0 else FLUIDS[0])
     else:
         # Plain water must not freeze on the tubes, whatever the machine.
-        coldest = COLDEST_WATER - ZERO_C if outlet > 4.5 and case.load.fluid == "Water" else -math.inf
+        is_water = case.load.kind == "liquid" and case.load.fluid == "Water" and not case.load.cp_J_kgK
+        coldest = min(COLDEST_WATER - ZERO_C, outlet - 2.0) if is_water else -math.inf
         base = max(sink, outlet + 5.0)
         problem = variables.ranged(
             problem,

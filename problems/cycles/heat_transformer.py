@@ -48,6 +48,7 @@ class TransformerCase(LoadCase):
 OUTPUTS = (
     Output("useful_heat_kW", "from the absorber to the load"),
     Output("cop", "useful heat over the heat input"),
+    Output("electric_cop", "useful heat over the electricity for pumps and fans"),
     *outputs.LIFTING,
     *outputs.COMMON,
     outputs.FAILURE,
@@ -101,9 +102,9 @@ def rate_transformer(
     shared = outputs.lifting_values(cycle, machine, case.money) + outputs.common_values(
         cycle, machine, case.site, case.money
     )
-    return TransformerOutputs(
-        machine.load_heat / 1e3, machine.load_heat / machine.source_heat, *shared, machine.failure
-    )
+    heat = machine.load_heat
+    first = (heat / 1e3, heat / machine.source_heat, -heat / machine.net_power)
+    return TransformerOutputs(*first, *shared, machine.failure)
 
 
 def _build(plant: Plant, design: Mapping[str, Any]) -> Build:
@@ -153,6 +154,7 @@ problem = Problem(
     constraints=[
         *outputs.APPROACH_LIMITS,
         *outputs.SOLUTION_LIMITS,
+        AtLeast("electric_cop", 10.0, why="a compressor would lift the heat with less power"),
         AtLeast("weak_fraction", 0.45, scale=0.1, why="near the end of the enthalpy fit"),
         AtMost("peak_temperature_C", 165.0, scale=30.0, why="hotter solution corrodes steel"),
     ],

@@ -20,6 +20,7 @@ from moodesign.problems.cycles.case import Plant, PowerCase
 from moodesign.problems.cycles.checks import kalina_checks
 from moodesign.problems.cycles.periods import aim_at_year, with_periods
 from moodesign.problems.cycles.sheet import cycle_sheet
+from moodesign.problems.cycles.stream_curves import bulk_temperature_C
 
 
 class KalinaCase(PowerCase):
@@ -96,8 +97,8 @@ def _build(plant: Plant, design: Mapping[str, Any]) -> Build:
 
 def _adapt(problem: Problem) -> Problem:
     source, sink = problem.case.inlets_C()
-    span = source - sink
-    separator, condensate = min(source - min(8.0, 0.2 * span), 150.0), sink + min(10.0, 0.2 * span)
+    span, bulk = source - sink, bulk_temperature_C(problem.case.source)
+    separator, condensate = min(bulk - min(8.0, 0.2 * span), 150.0), sink + min(10.0, 0.2 * span)
     # The pressure at which the usual solution starts to boil halfway up.
     halfway = min(0.5 * (separator + condensate), 85.0) + ZERO_C
     pressure = ammonia_water.bubble_pressure(halfway, 0.8) / BAR

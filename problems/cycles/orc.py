@@ -20,6 +20,7 @@ from moodesign.problems.cycles.case import Plant, PowerCase
 from moodesign.problems.cycles.checks import orc_checks
 from moodesign.problems.cycles.periods import aim_at_year, with_periods
 from moodesign.problems.cycles.sheet import cycle_sheet
+from moodesign.problems.cycles.stream_curves import bulk_temperature_C
 
 FLUIDS = (
     "Isopentane",
@@ -104,7 +105,8 @@ def _build(plant: Plant, design: Mapping[str, Any]) -> Build:
 def _adapt(problem: Problem) -> Problem:
     source, sink = problem.case.inlets_C()
     span = source - sink
-    usual = source - min(10.0, 0.25 * span) if problem.case.source.kind == "steam" else sink + 0.62 * span
+    bulk = bulk_temperature_C(problem.case.source)
+    usual = bulk - min(10.0, 0.25 * span) if problem.case.source.kind == "steam" else sink + 0.62 * span
     problem = variables.ranged(
         problem,
         evaporating_C=(sink + min(20.0, 0.4 * span), min(usual, sink + 135.0), source - min(3.0, 0.1 * span)),
@@ -123,15 +125,13 @@ def _prepare(problem: Problem) -> Prepared:
     if len(unfit) == len(all_tables):
         raise InputError(variables.fluid_faults(unfit), "the study")
     problem, tables, notices = variables.without_fluids(problem, all_tables, unfit)
-    evaporating = problem.variable("evaporating_C")
+    evaporating: Real | Choice = problem.variable("evaporating_C")
     if isinstance(
         evaporating, Real
     ):  # no search above what any fluid can reach, and a default that can be rated
         high = max(evaporating.low, min(evaporating.high, math.floor(tables[:, pf.T_SAT_MAX].max() - ZERO_C)))
-        usual = all_tables[problem.variable("fluid").default][pf.T_CRITICAL] - ZERO_C - 15.0
-        default = (
-            evaporating.default if evaporating.default <= high else min(high, max(evaporating.low, usual))
-        )
+        usual = all_tables[problem.variable("fluid", Choice).default][pf.T_CRITICAL] - ZERO_C - 15.0
+        default = max(evaporating.low, min(evaporating.default, high, math.floor(usual)))
         problem = problem.replace_variable("evaporating_C", high=high, default=default)
     return Prepared(problem.case.plant(tables), with_periods(problem, rate_orc, _build), notices)
 

@@ -20,6 +20,7 @@ from moodesign.problems.cycles.outputs import GAUGE_OF, YEAR, year_values
 from moodesign.problems.cycles.stream_curves import inlet_temperature
 
 LEAST_STREAM_SHARE = 0.02
+CYCLING_MARGIN = 1.2  # leaves room for a heat per kg above the design's
 EVALUATIONS = 4000  # each one holds a search in every period
 
 # Column: (stream, its key).
@@ -28,6 +29,7 @@ _STREAM_KEYS = {
     "source_flow_kg_s": ("source", "flow_kg_s"),
     "source_humidity_kg_kg": ("source", "humidity_kg_kg"),
     "sink_C": ("sink", "inlet_C"),
+    "sink_humidity_kg_kg": ("sink", "humidity_kg_kg"),
     "duty_MW": ("load", "duty_MW"),
     "load_inlet_C": ("load", "inlet_C"),
     "load_outlet_C": ("load", "outlet_C"),
@@ -115,11 +117,20 @@ class YearModel:
             if site is None or (machine.source_flow > 0.0 and site.streams[cy.SOURCE].flow == 0.0):
                 yield period, None
                 continue
+            load, wanted = site.streams[cy.LOAD], _wanted_heat(site) if machine.load_heat else math.inf
+            # Under its least steady load the machine runs at about that load, for part of the time.
+            steady = max(1.0, min(1.0, CYCLING_MARGIN * self.min_load) * machine.load_heat / wanted)
+            site = site._replace(streams=(*site.streams[:2], load._replace(flow=steady * load.flow)))
             worth = Worth(period.electricity_price / scale, money.load_price / scale)
             box, starts = self.box(build, plant.site, site), _starts(build, plant.site, site)
             running = operate(
                 build.blueprint.run_cycle, build.layout.table, plant.parts, built, site, worth, box, starts
             )
+            if running and steady > 1.0 and running.load_heat > wanted:
+                share = wanted / running.load_heat
+                running = Running(
+                    running.point, share * running.net_power, wanted, share * running.source_heat, share
+                )
             delivers = running is not None and (running.load_heat > 0.0 or running.net_power > 0.0)
             yield period, running if delivers else None
 
@@ -161,20 +172,29 @@ class YearModel:
         return np.ascontiguousarray(np.array(ranges).T)
 
 
+def _wanted_heat(site: Site) -> float:
+    load = site.streams[cy.LOAD]
+    return float(load.flow * (load.curve[-1, 1] - load.curve[0, 1]))
+
+
 def _starts(build: Build, design_site: Site, site: Site) -> Iterator[Floats]:
     """The design moved with the streams; then unmoved, where the cycle surely closes; then turned down."""
-    machine, (source, _, load) = build.machine, site.streams
+    machine, source = build.machine, site.streams[cy.SOURCE]
     warmer = [
         inlet_temperature(new) - inlet_temperature(old)
         for new, old in zip(site.streams, design_site.streams, strict=True)
     ]
     shifts = np.array([0.0 if s.follows is None else warmer[s.follows] for s in build.blueprint.settings])
     source_share = min(1.0, source.flow / machine.source_flow) if machine.source_flow else 1.0
-    load_share = load.flow * np.ptp(load.curve[:, 1]) / machine.load_heat if machine.load_heat else math.inf
+    load_share = _wanted_heat(site) / machine.load_heat if machine.load_heat else math.inf
     streams = [source_share if role == cy.SOURCE else 1.0 for role in build.cycle.roles]
     for weight, turndown in ((1.0, 1.0), (0.0, 1.0), (0.5, 0.5)):
         yield np.array(
-            [*(build.layout.settings + weight * shifts), turndown * min(source_share, load_share), *streams]
+            [
+                *(build.layout.settings + weight * shifts),
+                turndown * min(source_share, load_share),
+                *streams,
+            ]
         )
 
 
@@ -201,7 +221,11 @@ def aim_at_year(problem: Problem, output: str) -> Problem:
 
 def period_rows(model: YearModel, plant: Plant, build: Build) -> Iterator[Mapping[str, Any]]:
     for period, running in model.run(plant, build):
-        row: dict[str, Any] = {"period": period.name, "hours": period.hours, "running": running is not None}
+        row: dict[str, Any] = {
+            "period": period.name,
+            "hours": period.hours,
+        }
+        row["running_hours"] = period.hours * running.time_share if running else 0.0
         row["net_power_kW"] = running.net_power / 1e3 if running else 0.0
         if build.machine.load_heat:
             row["useful_duty_kW"] = running.load_heat / 1e3 if running else 0.0

@@ -47,7 +47,7 @@ def temperature(name: str, meaning: str, valid: tuple[float, float], **more: obj
 def ranged(problem: Problem, **ranges: tuple[float, float, float]) -> Problem:
     """With (low, default, high) for each variable, kept in order and inside what is valid."""
     for name, (low, default, high) in ranges.items():
-        lowest, highest = problem.variable(name).valid or (-math.inf, math.inf)
+        lowest, highest = problem.variable(name, Real).valid or (-math.inf, math.inf)
         high = round(min(highest, max(lowest, high)), 2)
         low = round(min(high, max(lowest, low)), 2)
         problem = problem.replace_variable(
@@ -58,15 +58,15 @@ def ranged(problem: Problem, **ranges: tuple[float, float, float]) -> Problem:
 
 def extent(problem: Problem, name: str) -> tuple[float, float]:
     """The lowest and highest value, whether the study gave a range or a list."""
-    variable = problem.variable(name)
+    variable: Real | Choice = problem.variable(name)
     if isinstance(variable, Real):
         return variable.low, variable.high
-    values = [float(value) for value in problem.variable(name, Choice).values]
+    values = [float(value) for value in variable.values]
     return min(values), max(values)
 
 
 def keep_values(problem: Problem, name: str, kept: list[str]) -> Problem:
-    default = problem.variable(name).default
+    default = problem.variable(name, Choice).default
     return problem.replace_variable(name, values=kept, default=default if default in kept else kept[0])
 
 
