@@ -30,7 +30,7 @@ RESPONSE = """async (share) => {
 def screen_here(samples, folder):
     from moodesign import screen
 
-    screen("steam-generator", 100, inner_loop=False, out=folder)  # loads the kernels and the libraries
+    screen("steam-generator", 5000, inner_loop=False, out=folder)  # loads the kernels and the libraries
     began, cpu = time.perf_counter(), time.process_time()
     screen("steam-generator", samples, inner_loop=False, out=folder, force=True)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 NEIGHBOURS = 10  # the nearest designs of the front, within REACH of its extent
 REACH = 0.1
-START_DESIGNS = 50
+WINDOW_DESIGNS, START_DESIGNS = 20, 50
 MOST_EVALUATIONS = 20_000  # by default, for each search
 COLUMNS = ["limit", "side", "value", "relaxed", "objective", "before", "after", "saving", "saving_per_unit"]
 
@@ -58,19 +58,18 @@ def price_limits(
 
     study, values = study_of(result, problem), chosen.variables | chosen.outputs
     caps = [
-        {"name": name, "side": "max" if direction == "minimize" else "min", "limit": values[name]}
-        for name, direction in result.objectives.items()
-        if name != request.objective
+        cap for cap in _worst_of(result, front[front["id"] == chosen.id]) if cap["name"] != request.objective
     ]
+    window = _worst_of(result, front.iloc[order[:WINDOW_DESIGNS]])
     workers = spread.start(study.keys.get("cluster"))
     try:
-        search = _Search(result, study, request, caps, values, Spread(executor=workers))
+        search = _Search(result, study, request, caps, window, values, Spread(executor=workers))
         found, start = [front], front.iloc[order[:START_DESIGNS]]
         with Progress(shown) as progress:
             # The limits as they stand get the same effort, so that a better search is not taken for a saving.
             if not result.exact:
                 found.append(search.run([], start))
-                start = pd.concat([found[-1].head(START_DESIGNS), start])
+                start = _stacked([_best_first(result, request.objective, found[-1], caps), start])
             for k, (_, relaxed) in enumerate(steps):
                 progress.status(f"relaxing {relaxed['name']}")
                 progress.update(k / len(steps), k, "limits priced")
@@ -78,7 +77,13 @@ def price_limits(
     finally:
         if workers is not spread.executor:
             workers.close()
-    return _table(result, request.objective, pd.concat([f for f in found if len(f)]), caps, steps)
+    return _table(result, request.objective, _stacked(found), caps, steps)
+
+
+def _worst_of(result: Result, designs: pd.DataFrame) -> list[Limit]:
+    """A limit on each objective that these designs just meet."""
+    sides = {name: "max" if aim == "minimize" else "min" for name, aim in result.objectives.items()}
+    return [{"name": k, "side": side, "limit": float(designs[k].agg(side))} for k, side in sides.items()]
 
 
 def _steps(result: Result, request: Request, neighbours: pd.DataFrame) -> list[tuple[Limit, Limit]]:
@@ -92,9 +97,12 @@ def _steps(result: Result, request: Request, neighbours: pd.DataFrame) -> list[t
         for name in amounts
         if name not in names
     ]
-    for where, step in {"step": request.step, **{f"step of {k}": v for k, v in amounts.items()}}.items():
-        if not (is_number(step) and step > 0) and (step is not None or where == "step"):
-            faults.append(Fault(where, f"it is {show(step)}, but must be a number above 0."))
+    steps = {"step": request.step} | {f"step of {k}": v for k, v in amounts.items() if v is not None}
+    faults += [
+        Fault(where, f"it is {show(step)}, but must be a number above 0.")
+        for where, step in steps.items()
+        if not (is_number(step) and step > 0)
+    ]
     if request.objective not in result.objectives:
         cure = suggest(request.objective, result.objectives)
         faults.append(Fault("objective", f'the run has none named "{request.objective}".', cure))
@@ -121,57 +129,72 @@ class _Search:
     result: Result
     study: Study
     request: Request
-    caps: list[Limit]
+    caps: list[Limit]  # hold the other objectives
+    window: list[Limit]  # bound the stretch of front around the design
     chosen: dict[str, Any]
     spread: Spread
 
     def run(self, relaxed: list[Limit], start: pd.DataFrame) -> pd.DataFrame:
-        """An exact method, or a problem's own, finds its whole front again. Any other seeks one design."""
-        result, request, draft = self.result, self.request, draft_again(self.study)
-        is_focused = not result.exact and issubclass(self.study.method, RowSearch)
-        keys = dict(draft.keys)
-        for limit in [*relaxed, *(self.caps if is_focused else ())]:
-            keys["limits"].setdefault(limit["name"], {})[limit["side"]] = limit["limit"]
-        if is_focused:
-            keys["objectives"] = {result.objectives[request.objective]: [request.objective]}
-            kept = {
-                key: keys["search"][key]
-                for key in ("seed", "inner_loop", "timeout_s") & keys["search"].keys()
-            }
-            keys["search"] = kept | {
-                "method": "nsga2",
-                "evaluations": min(result.evaluations, MOST_EVALUATIONS),
-            }
-        if not result.exact:
-            keys["search"]["start"] = start
-        if request.evaluations is not None:
-            keys["search"]["evaluations"] = request.evaluations
-        study = resolve(dataclasses.replace(draft, keys=keys))
-        if is_focused:
-            study = dataclasses.replace(study, problem=self._near_chosen(study.problem))
+        """The designs found. An exact method, or a problem's own, finds its whole front again."""
+        result, request = self.result, self.request
+        if result.exact or not issubclass(self.study.method, RowSearch):
+            search = self.study.keys["search"] | ({} if result.exact else {"start": start})
+            search |= {} if request.evaluations is None else {"evaluations": request.evaluations}
+            return self._front(self._study_with(relaxed, search=search))
+
+        # A short stretch of front keeps the variety that one objective loses; that then sharpens the answer.
+        budget = (
+            min(result.evaluations, MOST_EVALUATIONS) if request.evaluations is None else request.evaluations
+        )
+        search = self.study.settings.model_dump(include={"seed", "inner_loop", "timeout_s"})
+        search |= {"method": "nsga2", "evaluations": -(-budget // 2)}
+        study = self._study_with([*self.window, *relaxed], search=search | {"start": start})
+        stretch = self._front(self._near_chosen(study))
+        aim = {result.objectives[request.objective]: [request.objective]}
+        start = _stacked([_best_first(result, request.objective, stretch, self.caps), start])
+        study = self._study_with([*relaxed, *self.caps], search=search | {"start": start}, objectives=aim)
+        return _stacked([stretch, self._front(self._near_chosen(study))])
+
+    def _study_with(self, limits: list[Limit], **sections: Any) -> Study:
+        draft = draft_again(self.study)
+        for limit in limits:  # of two on the same side, the later holds
+            draft.keys["limits"].setdefault(limit["name"], {})[limit["side"]] = limit["limit"]
+        return resolve(dataclasses.replace(draft, keys={**draft.keys, **sections}))
+
+    def _front(self, study: Study) -> pd.DataFrame:
         return start_run(study, new_record(study), None, False, self.spread, Unheard(False)).front
 
-    def _near_chosen(self, problem: Problem) -> Problem:
+    def _near_chosen(self, study: Study) -> Study:
         """The inner loop starts where the chosen design runs, so that this design is feasible at once."""
+        problem = study.problem
         for variable in problem.operating:
             value = min(variable.high, max(variable.low, self.chosen[variable.name]))
             problem = problem.replace_variable(variable.name, default=value)
-        return problem.replace(inner_loop=dataclasses.replace(problem.inner_loop, front_margin=None))
+        return dataclasses.replace(study, problem=problem)
+
+
+def _stacked(frames: list[pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat([frame for frame in frames if len(frame)] or frames[:1], ignore_index=True)
+
+
+def _best_first(result: Result, objective: str, designs: pd.DataFrame, limits: list[Limit]) -> pd.DataFrame:
+    """The best few of the designs that meet these limits."""
+    for limit in limits:
+        designs = designs[(designs[limit["name"]].astype(float) - limit["limit"]) * _sign(limit) <= 0]
+    return designs.sort_values(objective, ascending=result.objectives[objective] == "minimize").head(
+        NEIGHBOURS
+    )
 
 
 def _table(
     result: Result, objective: str, designs: pd.DataFrame, caps: list[Limit], steps: list[tuple[Limit, Limit]]
 ) -> pd.DataFrame:
     """Every design that any search found counts wherever it is feasible."""
-    limits, sign = (
-        result._record["problem"]["limits"],
-        1 if result.objectives[objective] == "minimize" else -1,
-    )
 
-    def best(applied: list[Limit]) -> float:
-        misses = [(designs[c["name"]].to_numpy(float) - c["limit"]) * _sign(c) > 0 for c in [*applied, *caps]]
-        return sign * float((sign * designs[objective].to_numpy(float))[~np.any(misses, axis=0)].min())
+    def best(limits: list[Limit]) -> float:
+        return float(_best_first(result, objective, designs, [*limits, *caps])[objective].iloc[0])
 
+    limits = result._record["problem"]["limits"]
     before, rows = best(limits), []
     for limit, relaxed in steps:
         after = best([relaxed if other is limit else other for other in limits])

@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable, Sequence
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +12,7 @@ from moodesign.kernels import Floats
 
 # From the first position and the one after the last, a row for each point.
 Sampler: TypeAlias = Callable[[int, int], Floats]
-Words: TypeAlias = NDArray[np.uint64]
+Words: TypeAlias = NDArray[Any]  # of uint64
 
 MORRIS_LEVELS = 4
 _SHUFFLE_ROUNDS = 6

@@ -97,7 +97,7 @@ class Sampling(RowSearch):
         # Of the points that differ only in variables that do not matter there, the first stands for all.
         lowest = self._sampler(0, 1)[0]
         repeats = [~self._tally.matters(X, j) & (points[:, k] != lowest[k]) for k, j in enumerate(self._free)]
-        return X[~np.any(repeats, axis=0)]
+        return np.compress(~np.any(repeats, axis=0), X, axis=0)
 
     def finish(self, budget: int) -> pd.DataFrame:
         problem, rule = self.job.problem, self.job.problem.inner_loop

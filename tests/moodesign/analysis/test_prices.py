@@ -65,6 +65,5 @@ def test_the_price_agrees_with_two_exact_steam_generator_fronts():
             r.choose(minimize="cost_USD", at_most=cap).outputs["cost_USD"] for r in (tight, loose)
         )
         (row,) = result.price(design, limits={"htf_dp_bar": 0.3}, workers=1).itertuples()
-        print(result.exact, row.saving, before - after)
         assert before - after > 1000
         assert row.saving == pytest.approx(before - after, rel=1e-9 if result.exact else 0.02)
