@@ -110,8 +110,8 @@ def dew_approach(air: Floats, node: Record, unit: Record) -> float:
 def condensing_area(air: Floats, node: Record, unit: Record, cold_film: float, panels: int) -> float:
     """[m2] in counterflow, for a unit whose approach is positive throughout.
 
-    Each panel takes the logarithmic mean of its end fluxes, which stays accurate near a pinch; the sum over
-    panels of twice the width then removes the leading error (Richardson).
+    Panels narrow towards the places where a pinch can be, and each takes the logarithmic mean of its end
+    fluxes. The sum over panels of twice the width then removes the leading error (Richardson).
     """
     flux = heat_flux(air, node, unit.hot_in, unit.cold_out, cold_film)
     if unit.hot_in - unit.hot_out < 1e-7:
@@ -119,14 +119,23 @@ def condensing_area(air: Floats, node: Record, unit: Record, cold_film: float, p
     start = heat_released(air, node, unit.hot_in)
     whole = heat_released(air, node, unit.hot_out) - start
     corner = min(unit.hot_in, max(unit.hot_out, node.dew))
+    # The flux has a kink where the wall gets wet, and another where the air itself saturates.
+    glide = unit.cold_out - unit.cold_in
+    cold_at_corner = unit.cold_out - glide * (heat_released(air, node, corner) - start) / whole
+    first = node.film * (unit.hot_in - node.dew) + cold_film * (unit.cold_out - node.dew)
+    second = node.film * (corner - node.dew) + cold_film * (cold_at_corner - node.dew)
+    wet = unit.hot_in
+    if first > 0.0:
+        wet = corner if second >= 0.0 else wet + (corner - wet) * first / (first - second)
     fine = coarse = share = 0.0
-    for upper, lower in ((unit.hot_in, corner), (corner, unit.hot_out)):
+    for upper, lower, count in ((unit.hot_in, wet, 2), (wet, corner, panels), (corner, unit.hot_out, panels)):
         if upper > lower:
             pair_share, pair_flux = share, flux
-            for i in range(1, panels + 1):
-                T_hot = upper + (lower - upper) * i / panels
+            for i in range(1, count + 1):
+                t = i / count
+                T_hot = upper + (lower - upper) * t * t * (3.0 - 2.0 * t)
                 next_share = (heat_released(air, node, T_hot) - start) / whole
-                T_cold = unit.cold_out - next_share * (unit.cold_out - unit.cold_in)
+                T_cold = unit.cold_out - next_share * glide
                 next_flux = heat_flux(air, node, T_hot, T_cold, cold_film)
                 fine += (next_share - share) / log_mean(flux, next_flux)
                 share, flux = next_share, next_flux

@@ -29,6 +29,7 @@ DIFFERENCE = 1e-7
 # The barrier on a load stands this far below zero, so that a useless unit reaches zero in a few steps.
 OVERSHOOT = 1e-6
 VANISHED = 1e-12
+LEEWAY = 0.1 * APPROACH_TOLERANCE  # the rest is for rounding, when a network is stored and read again
 MOST_ITERATIONS = 120
 
 
@@ -104,18 +105,19 @@ def _try_step(
             slack[j + LOAD] = unit.load / along.scales[u] + OVERSHOOT
         if along.scales[u] > 0.0 and not unit.virtual:
             hot, cold = site.nodes[unit.hot], site.nodes[unit.cold]
-            least = site.matches[unit.hot, unit.cold].approach - APPROACH_TOLERANCE
+            least = site.matches[unit.hot, unit.cold].approach - LEEWAY
             slack[j + HOT_END] = unit.hot_in - unit.cold_out - least
             slack[j + COLD_END] = unit.hot_out - unit.cold_in - least
             if hot.air_flow > 0.0:
                 slack[j + DEW] = unit.dew_gap - least
             room = min(unit.hot_out - hot.limit, cold.limit - unit.cold_out)
             if room < math.inf:
-                slack[j + BRANCH] = room + APPROACH_TOLERANCE
+                slack[j + BRANCH] = room + LEEWAY
             if unit.ceiling > 0.0:
                 # As the load that the spare area could carry, this is nearly linear in the loads.
                 slack[j + AREA] = (unit.ceiling / unit.area - 1.0) * unit.load / along.scales[u]
-                if not slack[j + AREA] > 0.0:
+            for k in range(j, j + LIMITS):
+                if not slack[k] > 0.0:
                     return math.inf
     return cost
 

@@ -133,7 +133,7 @@ def rate(site: Site, net: Network, aim: Aim) -> float:
                 gap = min(gap, unit.dew_gap)
             if not max(site.matches[unit.hot, unit.cold].approach - gap, beyond) < APPROACH_TOLERANCE:
                 return math.inf
-    total, count = 0.0, 0
+    total, capital, count = 0.0, 0.0, 0
     for u in range(len(units)):
         unit = units[u]
         if unit.stale:
@@ -154,9 +154,13 @@ def rate(site: Site, net: Network, aim: Aim) -> float:
                 elif unit.cold >= site.streams:
                     unit.cost += aim.cooling * unit.load
         total += unit.cost
+        capital += unit.price
         count += unit.area > 0.0
     if len(site.existing):
-        total -= aim.capital * _reuse_existing(site, net)
+        saved = _reuse_existing(site, net)
+        total, capital = total - aim.capital * saved, capital - saved
+    if capital > aim.budget:
+        total += aim.overspend * (capital - aim.budget) ** 2
     if count > aim.most_units:
         total += aim.excess_unit * (count - aim.most_units)
     return total if total < math.inf else math.inf

@@ -78,6 +78,8 @@ class Aim(NamedTuple):
     cooling: float
     most_units: float
     excess_unit: float  # the penalty for each unit beyond `most_units`
+    budget: float  # of capital
+    overspend: float  # the penalty for the square of the capital beyond `budget`
 
 
 def empty_network(streams: int, capacity: int) -> Network:

@@ -11,12 +11,13 @@ from moodesign.problems.heat_recovery.intervals import IntervalModel
 from moodesign.problems.heat_recovery.matching import MatchingSearch, matching_outputs, read_matches
 from moodesign.problems.heat_recovery.operation import FAILURES, REFUSED, Inoperable, operate
 from moodesign.problems.heat_recovery.outputs import OUTPUTS, failed, network_outputs
-from moodesign.problems.heat_recovery.plant import Plant, build_plant
+from moodesign.problems.heat_recovery.plant import UNMET_COOLING, Plant, build_plant
 from moodesign.problems.heat_recovery.search import NetworkSearch
 from moodesign.problems.heat_recovery.sheets import design_sheet, overview
 from moodesign.problems.heat_recovery.verify import objections
 
-EVALUATIONS = 1600
+EVALUATIONS = 2400
+MET = AtMost("unmet_kW", 0.0, why="every stream must reach its target")
 
 
 def rate_network(network: str, case: Plant) -> dict[str, float]:
@@ -34,11 +35,8 @@ def rate_network(network: str, case: Plant) -> dict[str, float]:
 
 def _adapt(problem: Problem) -> Problem:
     """With scenarios, each network is operated in all of them many times over."""
-    return (
-        problem.replace(evaluations=EVALUATIONS // 2)
-        if problem.case.periods or problem.case.variation
-        else problem
-    )
+    slower = 6 if problem.case.variation else 3 if problem.case.periods else 1
+    return problem.replace(evaluations=EVALUATIONS // slower)
 
 
 def _prepare(problem: Problem) -> Prepared:
@@ -62,7 +60,12 @@ def _prepare(problem: Problem) -> Prepared:
     if own_streams and assumed:
         values = ", ".join(f"{name} = {getattr(ExchangerCost(), name):g}" for name in assumed)
         notices.append(f"case.exchanger_cost takes the example's {values}. Give your own prices.")
-    return Prepared(plant, notices=notices)
+    # Where utilities can finish every stream, this limit would only show up as always binding.
+    nodes = plant.nominal.nodes
+    at_risk = max(plant.closers) >= len(nodes) + UNMET_COOLING or nodes["air_flow"][~nodes["soft"]].any()
+    if not (at_risk or text):
+        problem = problem.replace(constraints=[limit for limit in problem.constraints if limit != MET])
+    return Prepared(plant, problem, notices)
 
 
 def _checks() -> Iterable[Check]:
@@ -82,7 +85,7 @@ problem = Problem(
     ],
     outputs=OUTPUTS,
     objectives=[Minimize("capital_cost"), Minimize("utility_cost")],
-    constraints=[AtMost("unmet_kW", 0.0, why="every stream must reach its target")],
+    constraints=[MET],
     model=rate_network,
     failures=FAILURES,
     evaluations=EVALUATIONS,

@@ -127,7 +127,8 @@ class GridDiagram:
         axes.plot([self.width if hot else 0], [y], ">" if hot else "<", color=colour)
         for group in self.groups[stream]:
             columns = [self.columns[key, stream] for keys in group for key in keys]
-            left, right = min(columns) - 0.42, max(columns) + 0.42
+            # The wider margin is on the side of the outlet temperature.
+            left, right = min(columns) - (0.27 if hot else 0.68), max(columns) + (0.68 if hot else 0.27)
             for b, keys in enumerate(group):
                 level = y + BRANCH_GAP * b
                 if b:

@@ -1,6 +1,7 @@
 """One evaluation of the search: a parent is varied, annealed, and polished by the inner NLP."""
 
 import math
+from itertools import permutations
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -21,14 +22,14 @@ from moodesign.problems.heat_recovery.sizing import resize
 MOVES_PER_STREAM = 2500
 MOST_MOVES = 250_000  # keeps one step of the search short
 CONDENSING_MOVE = 5  # costs about this many plain ones
-ROUGH_PANELS = 2
-PART = (5, 14)  # the least and the most streams that are annealed together
+ROUGH_PANELS = 4
+PART = (6, 16)  # the least and the most streams that are annealed together
 # Of a stream's equipment cost. Networks ruled by fixed charges like the upper end, others the lower.
 START_TEMPERATURE = (0.03, 0.5)
 
 
 class Task(NamedTuple):
-    kind: Literal["whole", "part", "graft", "polish"]
+    kind: Literal["whole", "part", "graft", "polish", "keep"]
     keys: tuple[int, ...]  # of its random numbers
     parent: str
     aim: Aim
@@ -49,10 +50,12 @@ def breed(plant: Plant, task: Task) -> Child:
     moves, text = 0, task.parent
     try:
         sheet = read(plant, text)
-        if task.kind != "polish" or not plant.varies:
+        if task.kind == "keep":
+            sheet = operate(plant, sheet).flowsheet
+        elif task.kind != "polish" or not plant.varies:
             net, moves = _vary(plant, task, sheet, random)
             sheet = install(plant, net) if plant.varies else Flowsheet.from_arrays(net)
-        if plant.varies:
+        if plant.varies and task.kind != "keep":
             sheet = resize(plant, sheet, task.aim, task.caution, random)
         # The figures are those of the text, as anyone who rates it later will find them.
         text = write(plant, sheet)
@@ -98,8 +101,28 @@ def _vary(plant: Plant, task: Task, parent: Flowsheet, random: np.random.Generat
         coldest = hottest / random.uniform(8.0, 30.0)
         scope = scope_of(site, np.array(streams))
         anneal(rough, net, spares, scope, task.aim, moves, hottest, coldest, seed_state(*task.keys))
+        net = _merge_twins(site, net, task.aim)
     _polish(site, net, spares[0], task.aim)
     return net, moves
+
+
+def _merge_twins(site: Site, net: Network, aim: Aim) -> Network:
+    """Join units on the same pair wherever that costs nothing: annealing hardly tells the difference."""
+    sheet, cost = Flowsheet.from_arrays(net), rate_afresh(site, net, aim)
+    by_pair: dict[tuple[int, int], list[int]] = {}
+    for key, unit in sheet.units.items():
+        by_pair.setdefault(unit[:2], []).append(key)
+    for stays, goes in (two for keys in by_pair.values() for two in permutations(keys, 2)):
+        if stays in sheet.units and goes in sheet.units:
+            trial = sheet.copy()
+            trial.units[stays] = trial.units[stays]._replace(
+                load=sheet.units[stays].load + sheet.units[goes].load
+            )
+            trial.remove([goes])
+            merged = trial.to_arrays(len(net.units))
+            if (new_cost := rate_afresh(site, merged, aim)) <= cost:
+                sheet, net, cost = trial, merged, new_cost
+    return net
 
 
 def _polish(site: Site, net: Network, spare: Network, aim: Aim) -> None:

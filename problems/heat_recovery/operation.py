@@ -47,7 +47,8 @@ class Operation(NamedTuple):
 
 def operate(plant: Plant, flowsheet: Flowsheet) -> Operation:
     """Raises Inoperable."""
-    if not flowsheet.installed:
+    recovers = any(max(unit[:2]) < plant.streams for unit in flowsheet.units.values())
+    if not flowsheet.installed and (recovers or not plant.varies):
         sheet = flowsheet.copy()
         if any(sheet.left_over(plant.nominal, stream) < 0 for stream in range(plant.streams)):
             raise Inoperable(OVERLOADED)
@@ -66,6 +67,10 @@ def operate(plant: Plant, flowsheet: Flowsheet) -> Operation:
 def install(plant: Plant, net: Network) -> Flowsheet:
     """The rated network, with the areas that its exchangers need now."""
     sheet = Flowsheet.from_arrays(net).real(plant)
+    for stream, path in enumerate(sheet.paths):
+        # Units in series get groups of their own, so that a heater at the end is recognised as the trim.
+        alone = {group[0][1][0] for group in sheet.groups(stream) if len(group) == 1}
+        path[:] = [seat._replace(link=NEW_GROUP) if seat.unit in alone else seat for seat in path]
     for key, unit in sheet.units.items():
         if max(unit.hot, unit.cold) < plant.streams:
             area = float(net.units["area"][key])

@@ -26,7 +26,7 @@ from moodesign.problems.heat_recovery.points import Point, Row, is_hot, nominal_
 
 FORMS = {"smooth": SMOOTH, "piecewise": PIECEWISE, "stepwise": STEPWISE}
 LEAST_APPROACH = 1e-3  # K; with none at all an area is infinite
-PANELS = 12
+PANELS = 16
 # Three nodes follow the utilities. They need no exchanger, and take up what a stream's units leave over.
 VIRTUAL = ("(discharge)", "(unmet cooling)", "(unmet heating)")
 DISCHARGE, UNMET_COOLING, UNMET_HEATING = -3, -2, -1
@@ -62,7 +62,7 @@ class Plant(NamedTuple):
     @property
     def aim(self) -> Aim:
         """The annual cost."""
-        return Aim(self.annual_factor, 0.0, 0.0, 0.0, 0.0, math.inf, 0.0)
+        return Aim(self.annual_factor, 0.0, 0.0, 0.0, 0.0, math.inf, 0.0, math.inf, 0.0)
 
     def pair(self, stream: int, other: int) -> tuple[int, int]:
         """(hot, cold)"""

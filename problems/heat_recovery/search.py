@@ -46,6 +46,8 @@ OTHER_WEIGHTS = (0.01, 10.0)
 NEUTRAL = [math.log(CAPITAL_WEIGHTS[0]) / math.log(CAPITAL_WEIGHTS[0] / CAPITAL_WEIGHTS[1])] + [0.0] * 5
 # A token charge, as a share of the annual cost, without which units that cost nothing would multiply.
 UNIT_NUISANCE = 2e-5
+# Penalties on a budget: at an overshoot of one part in this number, capital counts three times.
+LOOSE, FIRM = 100.0, 3000.0
 
 
 class Member(NamedTuple):
@@ -71,8 +73,10 @@ class NetworkSearch(Search):
         self.population: list[Member] = []  # best first: the cheapest, then by rank and crowding
         named = {goal.name for goal in (*job.problem.objectives, *job.problem.constraints)}
         self.active = [bool(named.intersection(outputs)) for outputs in GENES]
-        caps = [limit.limit for limit in job.problem.constraints if limit.name == "units" and limit.sign > 0]
-        self.most_units = float(min(caps, default=math.inf))
+        caps = {limit.name: float(limit.limit) for limit in job.problem.constraints if limit.sign > 0}
+        self.most_units = caps.get("units", math.inf)
+        yearly = caps.get("annual_capital_cost", math.inf) / self.plant.annual_factor
+        self.budget = min(caps.get("capital_cost", math.inf), yearly)
         self.starts = [job.problem.variable("network").default]
         if job.start is not None:
             self.starts += [text for text in job.start["network"] if self._is_network(text)]
@@ -86,7 +90,12 @@ class NetworkSearch(Search):
     def finish(self, budget: int) -> pd.DataFrame:
         if 0 < budget - self.evaluations < BATCH:
             self._generation(budget - self.evaluations)
-        texts = [member.network for member in self.population] or self.starts[:1]
+        members = self.population
+        if members and not self._violation(members[0]):
+            members = [
+                member for member, rank in zip(members, self._ranks(members)[0], strict=True) if rank <= 0
+            ]
+        texts = [member.network for member in members] or self.starts[:1]
         return self.job.rate(pd.DataFrame({"network": texts}))
 
     def state(self) -> Mapping[str, NDArray[Any]]:
@@ -129,7 +138,7 @@ class NetworkSearch(Search):
     def _found(self) -> None:
         """The population starts as the given networks and the one of utilities alone."""
         texts = [text for text in dict.fromkeys([*self.starts, ""]) if "matches" not in parse(text)]
-        tasks = [Task("polish", (self.job.seed, i), text, self.plant.aim) for i, text in enumerate(texts)]
+        tasks = [Task("keep", (self.job.seed, i), text, self.plant.aim) for i, text in enumerate(texts)]
         founders: list[Child] = list(self.job.map(breed, tasks))
         self._survive([Member(child.network, child.outputs, NEUTRAL) for child in founders])
         self.lineages = [self.population[0]._replace(stalled=-1 if i else 0) for i in range(LINEAGES)]
@@ -138,15 +147,20 @@ class NetworkSearch(Search):
 
     def _lineage_task(self, slot: int, generation: int, random: np.random.Generator) -> Task:
         keys, aim = (self.job.seed, generation, slot), self._aim(NEUTRAL)
+        if self.budget < math.inf:
+            # A penalty is always overshot a little, so aim just short of the limit.
+            aim = self._within(aim, self.budget * (1.0 - 10.0 ** random.uniform(-4.0, -2.0)), FIRM)
         parent = self.lineages[slot % LINEAGES]
-        effort = min(2.0, 0.6 + generation / 60)
+        effort = min(3.0, 0.8 + generation / 40)
         if parent.stalled < 0:
             only = rough_matches(self.plant) if self.job.options.milp_start and keys[1:] == (0, 1) else None
             return Task("whole", keys, "", aim, effort, only=only)
+        # Short runs gain most for their cost, but only long ones leave a deep optimum.
+        effort = _between((0.3, effort), random.random())
         draw, kind = random.random(), self._local_kind()
         if self.plant.varies and draw < 0.5:
             return Task("polish", keys, parent.network, aim)
-        if draw > 0.7 and self.plant.streams > PART[0]:
+        if draw > 0.6 and self.plant.streams > PART[0]:
             mates = [member for member in (*self.lineages, self.population[0]) if member is not parent]
             return Task(
                 "graft", keys, parent.network, aim, effort, mates[random.integers(len(mates))].network
@@ -157,6 +171,13 @@ class NetworkSearch(Search):
         return "part" if self.plant.streams > PART[0] else "whole"
 
     def _front_task(self, keys: tuple[int, ...], random: np.random.Generator) -> tuple[Task, list[float]]:
+        if (
+            self.active[0]
+            and keys[1] >= 4
+            and random.random() < 0.35
+            and (gap := self._gap_task(keys, random))
+        ):
+            return gap
         # The population is in order, so the lower of two draws wins a binary tournament.
         parent = self.population[random.integers(len(self.population), size=2).min()]
         genes = np.array(parent.genes) + random.normal(0.0, 0.1, len(GENES))
@@ -166,6 +187,31 @@ class NetworkSearch(Search):
         mutated = np.where(self.active, genes.clip(0.0, 1.0), NEUTRAL).tolist()
         kind = "polish" if random.random() < 0.3 and keys[1] > 0 else self._local_kind()
         return Task(kind, keys, parent.network, self._aim(mutated), 0.6, caution=mutated[5]), mutated
+
+    def _gap_task(
+        self, keys: tuple[int, ...], random: np.random.Generator
+    ) -> tuple[Task, list[float]] | None:
+        """The best network for a budget inside a gap of the front, where no weights may ever lead."""
+        steps: list[Member] = []
+        noise = 1e-4 * abs(self.population[0].outputs["annual_cost"])
+        feasible = (member for member in self.population if not self._violation(member))
+        for member in sorted(feasible, key=lambda member: member.outputs["capital_cost"]):
+            if not steps or member.outputs["utility_cost"] < steps[-1].outputs["utility_cost"] - noise:
+                steps.append(member)
+        points = np.array([[m.outputs["capital_cost"], m.outputs["utility_cost"]] for m in steps])
+        if len(steps) < 2 or not np.ptp(points[:, 0]):
+            return None
+        rises = np.abs(np.diff(points, axis=0))
+        sizes = (rises / np.ptp(points, axis=0)).prod(axis=1)
+        i = int(random.choice(len(sizes), p=sizes / sizes.sum()))
+        parent = steps[i + int(random.integers(2))]
+        aim = self._aim(parent.genes)._replace(capital=0.5 * float(rises[i, 1] / rises[i, 0]))
+        aim = self._within(aim, float(points[i, 0] + random.uniform(0.1, 0.9) * rises[i, 0]), LOOSE)
+        kind = "polish" if random.random() < 0.3 else self._local_kind()
+        return Task(kind, keys, parent.network, aim, 0.6, caution=parent.genes[5]), parent.genes
+
+    def _within(self, aim: Aim, budget: float, stiffness: float) -> Aim:
+        return aim._replace(budget=budget, overspend=stiffness * aim.capital / max(budget, 1e-9))
 
     def _aim(self, genes: Sequence[float]) -> Aim:
         """Weights are relative to the cheapest network so far, which sets their scale."""
@@ -184,6 +230,8 @@ class NetworkSearch(Search):
             10.0 * cooling * money / duty,
             self.most_units,
             10.0 * money,
+            math.inf,
+            0.0,
         )
 
     def _violation(self, member: Member) -> float:
@@ -210,27 +258,35 @@ class NetworkSearch(Search):
             if twin or member.stalled > PATIENCE * self.plant.streams:
                 self.lineages[i] = member._replace(stalled=-1)
 
+    def _scores(self, member: Member) -> tuple[float, ...]:
+        """To five digits, or a network of twice the price could stay for a saving of rounding errors."""
+        return tuple(
+            float(f"{goal.sign * member.outputs[goal.name]:.4e}") for goal in self.job.problem.objectives
+        )
+
+    def _ranks(self, members: Sequence[Member]) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+        """The first member, which is the cheapest, ranks ahead of all."""
+        scores, violations = (
+            np.array([*map(self._scores, members)]),
+            np.array([*map(self._violation, members)]),
+        )
+        rank, crowding = rank_and_crowd(scores, violations, len(members))
+        rank[0] = -1
+        return rank, crowding
+
     def _survive(self, members: Sequence[Member]) -> None:
-        objectives = self.job.problem.objectives
-        distinct: dict[tuple[str, ...], Member] = {}
+        distinct: dict[tuple[float, ...], Member] = {}
         for member in sorted(members, key=self._standing):
-            key = (
-                *(f"{member.outputs[goal.name]:.4e}" for goal in objectives),
-                f"{self._violation(member):.4e}",
-            )
-            distinct.setdefault(key, member)
-        kept = list(distinct.values())
+            distinct.setdefault((*self._scores(member), self._violation(member)), member)
+        kept = [member for member in distinct.values() if not member.outputs["failure"]] or [members[0]]
         while True:
-            scores = np.array(
-                [[goal.sign * member.outputs[goal.name] for goal in objectives] for member in kept]
-            )
-            rank, crowding = rank_and_crowd(scores, np.array([self._violation(m) for m in kept]), len(kept))
-            rank[0] = -1
+            rank, crowding = self._ranks(kept)
             kept = [kept[i] for i in np.lexsort((-crowding, rank))]
-            if len(kept) <= self.job.options.pop_size:
+            excess = len(kept) - self.job.options.pop_size
+            if excess <= 0:
                 break
-            # One at a time: two close neighbours would otherwise both go, and leave a gap.
-            kept.pop()
+            # The front is thinned one at a time: two close neighbours would both go, and leave a gap.
+            del kept[-max(1, min(excess, int((rank > 0).sum()))) :]
         self.population = kept
 
 

@@ -29,6 +29,7 @@ def resize(
         operation = operate(plant, sheet)
         cost, weights = _cost(plant, operation, aim, caution)
         sheet = operation.flowsheet.copy()
+        capital = aim.capital + 2.0 * aim.overspend * _excess(operation, aim)
         if cost < least:
             best, least = sheet.copy(), cost
         for key, unit in list(sheet.units.items()):
@@ -40,9 +41,7 @@ def resize(
                     weight * run.worth[key] for weight, run in zip(weights, operation.runs, strict=True)
                 )
                 new = max(bought.area - bought.reused, 0.1 * bought.area)
-                price = (
-                    aim.capital * match.coefficient * match.exponent * new ** (match.exponent - 1) + aim.area
-                )
+                price = capital * match.coefficient * match.exponent * new ** (match.exponent - 1) + aim.area
                 last = steps.get(key, 0.0)
                 size = abs(last) * (1.2 if (last > 0) == (worth > price) else 0.5) or first * random.uniform(
                     0.3, 1
@@ -51,7 +50,11 @@ def resize(
                 sheet.units[key] = unit._replace(area=unit.area * math.exp(steps[key]))
         if not sheet.installed:
             break
-    return best if best.installed else Flowsheet.empty(plant)
+    return best
+
+
+def _excess(operation: Operation, aim: Aim) -> float:
+    return max(0.0, sum(bought.price for bought in operation.purchases.values()) - aim.budget)
 
 
 def _cost(plant: Plant, operation: Operation, aim: Aim, caution: float) -> tuple[float, list[float]]:
@@ -67,4 +70,4 @@ def _cost(plant: Plant, operation: Operation, aim: Aim, caution: float) -> tuple
     equipment = sum(
         aim.capital * p.price + aim.area * p.area + aim.unit for p in operation.purchases.values()
     )
-    return float(equipment + weights @ bills), weights.tolist()
+    return float(equipment + aim.overspend * _excess(operation, aim) ** 2 + weights @ bills), weights.tolist()

@@ -22,7 +22,7 @@ from moodesign.problems.heat_recovery.points import Point, Row
 EXACT = 1e-6  # relative, or in K
 # Humid air is tabulated and integrated on other grids here than in the kernels.
 HUMID_K, HUMID_HEAT, HUMID_AREA = 5e-3, 2e-5, 3e-3
-NODES = 250
+SPACING = 0.5 + 0.5 * np.tanh(np.linspace(-7.0, 7.0, 300)) / math.tanh(7.0)  # from 0 to 1, dense at both ends
 WATER_CP, LATENT = CP_LIQUID / 1e3, LATENT_HEAT / 1e3
 
 
@@ -67,11 +67,8 @@ class Curve:
 
     def size(self, start: float, end: float, cold: tuple[float, float], film: float) -> tuple[float, float]:
         """(m2 for each kW, the least approach) of a counterflow unit on humid exhaust."""
-        by_temperature = np.interp(
-            np.linspace(-self.temperature(start), -self.temperature(end), NODES), -self.T, self.heat
-        )
-        by_heat = start + (end - start) * 0.5 * (1 - np.cos(np.linspace(0, math.pi, NODES)))
-        heat = np.sort(np.concatenate([by_heat, by_temperature, self.heat[1:2]]).clip(start, end))
+        dew = min(end, max(start, self.heat[1]))
+        heat = np.concatenate([start + (dew - start) * SPACING, dew + (end - dew) * SPACING])
         share = (heat - start) / (end - start)
         bulk, T_cold = np.interp(heat, self.heat, self.T), cold[1] + share * (cold[0] - cold[1])
         grid, saturated = _saturation(self.pressure)
