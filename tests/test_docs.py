@@ -22,7 +22,7 @@ def blocks(page):
 @pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
 def test_examples_run(page, tmp_path, monkeypatch, cli):
-    """Studies are checked, Python runs in one namespace, and `$` lines run with the last study as plant.toml."""
+    """Studies are checked, Python runs in one namespace, and `$` lines see the last study as plant.toml."""
     monkeypatch.chdir(tmp_path)
     (tmp_path / "runs").symlink_to(ROOT / "runs")
     namespace = {"__name__": "example"}

@@ -94,7 +94,9 @@ optimize(name, evaluations=total, workers=1, out=out + "-whole")
 seconds, moments = time.monotonic() - began, random.Random(1)
 for _ in range(20):
     if (victim := os.fork()) == 0:
-        resume(out, workers=1) if RunFolder(out).is_run() else optimize(name, evaluations=total, workers=1, out=out)
+        if not RunFolder(out).is_run():
+            optimize(name, evaluations=total, workers=1, out=out)
+        resume(out, workers=1)
         os._exit(0)
     time.sleep(moments.uniform(0, 0.1 + seconds / 3))
     os.kill(victim, signal.SIGKILL)

@@ -1,0 +1,84 @@
+"""Wall time on two workers against one, the share of checkpoints, and the cost of a Dask task.
+
+Run it on an otherwise idle machine.
+"""
+
+import functools
+import json
+import statistics
+import tempfile
+import time
+from pathlib import Path
+
+from moodesign import Minimize, Problem, Real, optimize
+
+RUNS = Path(__file__).resolve().parent.parent / "runs"
+
+
+def line(seconds):
+    def model(x):
+        end = time.process_time() + seconds
+        while seconds and time.process_time() < end:
+            pass
+        return {"f": x, "g": 1 - x}
+
+    goals = [Minimize("f"), Minimize("g")]
+    return Problem(name="line", design=[Real("x", 0, 1)], objectives=goals, model=model)
+
+
+def wall_time(run):
+    began = time.perf_counter()
+    run()
+    return time.perf_counter() - began
+
+
+def compare(title, study, evaluations, repeats, **search):
+    optimize(study, evaluations=min(evaluations // 50, 4000), workers=1)  # loads the kernels
+    run = functools.partial(optimize, study, evaluations=evaluations, search=search)
+    times = [[wall_time(functools.partial(run, workers=n)) for n in (1, 2)] for _ in range(repeats)]
+    one, two = map(statistics.median, zip(*times, strict=True))
+    print(f"| {title} | {one:.2f} s | {one / two:.2f}x |", flush=True)
+
+
+def checkpoint_share(study, evaluations):
+    with tempfile.TemporaryDirectory() as folder:
+        optimize(study, evaluations=evaluations, out=folder)
+        record = json.loads((Path(folder) / "run.json").read_text())
+    return record["checkpoint_seconds"] / record["seconds"]
+
+
+def dask_costs():
+    """Seconds for one generation's round trip, and for each further task in it."""
+    import distributed
+
+    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster:
+        run = functools.partial(optimize, line(0), executor=cluster.get_client(), pop_size=4)
+        run(evaluations=40)
+        round_trip = wall_time(lambda: run(evaluations=400, search={"polish_share": 0})) / 100
+        islands = {"islands": 100, "migration_generations": 1, "polish_share": 0}
+        return round_trip, wall_time(lambda: run(evaluations=2000, search=islands)) / 500
+
+
+def main():
+    steam = RUNS / "steam-generator.toml"
+    print("| Study | One worker | Speed on two |\n|---|---|---|")
+    compare("steam generator with its inner loop, 50,000 designs", steam, 50_000, 3)
+    compare("the same on two islands", steam, 50_000, 3, islands=2)
+    compare("plain Python at 50 ms, 600 designs", line(0.05), 600, 1)
+    compare("cheap compiled model, 200,000 designs", RUNS / "pump-station.toml", 200_000, 5)
+    compare("cheap plain model, 200,000 designs", line(0), 200_000, 5)
+    shares = checkpoint_share(steam, 100_000), checkpoint_share(RUNS / "pump-station.toml", 10**6)
+    print(
+        "\nCheckpoints take {:.1%} of the steam generator's time, and {:.1%} of the cheap model's.".format(
+            *shares
+        )
+    )
+    round_trip, task = dask_costs()
+    print(
+        f"On Dask, a generation's round trip takes {round_trip * 1e3:.0f} ms, and each task {task * 1e3:.1f} ms."
+    )
+
+
+if __name__ == "__main__":
+    main()
