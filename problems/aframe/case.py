@@ -60,7 +60,7 @@ class WetTowerInputs(Case):
     water_co2_kg_m3: float = given(0.3, "of supplying the water", at_least=0)
 
 
-class HotDay(Case):
+class DesignPoint(Case):
     dry_bulb_C: float = given(..., "air temperature", at_least=-60, at_most=60)
     duty_MW: float | None = given(None, "default: the largest of the periods", above=0)
     setpoint_C: float | None = given(None, "default: case.setpoint_C", at_least=5, at_most=120)
@@ -68,7 +68,7 @@ class HotDay(Case):
 
 class AframeCase(Case):
     periods: Annotated[Table, PERIOD_COLUMNS] = given(EXAMPLE, "the year's air and duty; default: Almeria")
-    hot_day: HotDay | None = given(None, "{dry_bulb_C, duty_MW, setpoint_C}: a design point of no hours")
+    design_point: DesignPoint | None = given(None, "a hot afternoon that the unit must also meet")
     duty_MW: float | None = given(
         None,
         "scales the periods so that this is their largest duty; with weather, that at full load",
@@ -146,9 +146,9 @@ class AframeCase(Case):
         if self.mode != "rate" and self.speed_share != 1.0:
             what = f'mode "{self.mode}" sets the speed itself.'
             yield Fault("case.speed_share", what, 'Remove it, or set mode = "rate".')
-        if self.hot_day and self.mode == "setpoint":
-            setpoint = self.hot_day.setpoint_C or self.setpoint_C
-            yield from _setpoint_faults("case.hot_day", setpoint, self.hot_day.dry_bulb_C)
+        if self.design_point and self.mode == "setpoint":
+            setpoint = self.design_point.setpoint_C or self.setpoint_C
+            yield from _setpoint_faults("case.design_point", setpoint, self.design_point.dry_bulb_C)
         yield from self._weather_faults(self.weather) if self.weather else self._period_faults()
 
     def _weather_faults(self, weather: Weather) -> Iterator[Fault]:

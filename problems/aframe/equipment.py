@@ -58,8 +58,8 @@ class FrameInputs(Case):
     support_loss: float = given(1.6, "loss coefficient of the columns, on the face velocity", at_least=0)
     upstream_loss: float = given(0.28, "loss coefficient of the screen before the fan", at_least=0)
     downstream_loss: float = given(0.35, "loss coefficient of the bridge behind the fan", at_least=0)
-    upstream_obstacle: Obstacle | None = given(None, "{blockage, distance}, to compute upstream_loss")
-    downstream_obstacle: Obstacle | None = given(None, "{blockage, distance}, to compute downstream_loss")
+    upstream_obstacle: Obstacle | None = given(None, "in place of upstream_loss")
+    downstream_obstacle: Obstacle | None = given(None, "in place of downstream_loss")
     steam_duct_loss: float = given(2.5, "loss coefficient of the duct, on the tubes' velocity", at_least=0)
     steam_inlet_loss: float = given(1.6, "velocity heads spent at a tube's inlet", at_least=1.34)
 

@@ -34,15 +34,15 @@ def period_table(case: AframeCase) -> pd.DataFrame:
     """The periods in which the plant runs, every default filled in, with their hours under each month."""
     rows = _weather_periods(case) if case.weather else _listed_periods(case)
     rows = rows[rows["duty_MW"] > 0].reset_index(drop=True)
-    if case.hot_day:
+    if case.design_point:
         hottest = rows.loc[rows["dry_bulb_C"].idxmax()]
         point = {
-            "period": "hot day",
-            "dry_bulb_C": case.hot_day.dry_bulb_C,
+            "period": "design point",
+            "dry_bulb_C": case.design_point.dry_bulb_C,
             "humidity_ratio": hottest["humidity_ratio"],
             "pressure_Pa": hottest["pressure_Pa"],
-            "duty_MW": case.hot_day.duty_MW or rows["duty_MW"].max(),
-            "setpoint_C": case.hot_day.setpoint_C or case.setpoint_C,
+            "duty_MW": case.design_point.duty_MW or rows["duty_MW"].max(),
+            "setpoint_C": case.design_point.setpoint_C or case.setpoint_C,
         }
         rows = pd.concat([rows, pd.DataFrame([point | dict.fromkeys(["hours", *MONTHS], 0.0)])])
     defaults = {

@@ -150,7 +150,7 @@ def test_the_last_cell_holds_its_lowest_speed_and_runs_cold(make_plant, usual):
 
 @pytest.mark.parametrize("mode", ["setpoint", "max_net", "rate"])
 def test_no_design_gives_a_number_that_is_not_finite(make_plant, random_designs, mode):
-    plant = make_plant(mode=mode, hot_day={"dry_bulb_C": 45.0})
+    plant = make_plant(mode=mode, design_point={"dry_bulb_C": 45.0})
     ratings = [rate_aframe(plant, **design) for design in random_designs(250)]
     assert np.isfinite(ratings).all()
     for rating in ratings:  # only a design that is far too small goes unrated
