@@ -31,7 +31,7 @@ APPROACH_LIMITS = (
 )
 SOLUTION_LIMITS = (
     AtLeast("crystallization_margin_K", 5.0, scale=20.0, why="salt that crystallizes blocks the machine"),
-    AtMost("strong_fraction", 0.68, scale=0.1, why="it would solidify at a shutdown"),
+    AtMost("strong_fraction", 0.68, scale=0.1, why="near the end of the crystallization data"),
     AtMost("circulation_ratio", 55.0, why="a swing under about 0.01 is within the error of the properties"),
 )
 COST_CAVEAT = (
