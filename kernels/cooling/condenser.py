@@ -37,7 +37,7 @@ MEAN_RISE = 7.5  # K above the inlet, at which the air's properties are taken
 SPEED_TOLERANCE = 2e-4
 WETTINGS = (0.0, 1 / 3, 2 / 3, 1.0)  # shares of the pre-cooler's effectiveness that are tried
 # Water goes with the air flow, so where it is scarce the fans run below their best speed.
-SLOWDOWNS = (1.0, 0.96, 0.91, 0.85, 0.75)
+SLOWDOWNS = (1.0, 0.96, 0.91, 0.84, 0.76, 0.66)
 
 # The axes of a rated condenser's table, after that of speed from its least to 1.
 PRESSURE_AXIS = (0.97, 1.03)  # over Condenser.p_rated

@@ -49,7 +49,7 @@ def _dry_speed_for(curve: Floats, conductance: float) -> tuple[float, float]:
         low, high = (middle, high) if curve[middle, CONDUCTANCE] <= conductance else (low, middle)
     share = (conductance - curve[low, CONDUCTANCE]) / (curve[high, CONDUCTANCE] - curve[low, CONDUCTANCE])
     power = curve[low, POWER] + share * (curve[high, POWER] - curve[low, POWER])
-    return (low + share) / (DRY_SPEEDS - 1), power
+    return min(1.0, (low + share) / (DRY_SPEEDS - 1)), power
 
 
 @kernel

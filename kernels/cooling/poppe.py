@@ -106,19 +106,46 @@ def steps_for(fill: Fill) -> int:
 
 
 @kernel
+def _bisect_fill(fill: Fill, hour: Hour, T_source: float, effectiveness: float, rise: float) -> FillState:
+    """Slow and sure: the evaporation stays fixed while the cold water is bisected."""
+    offset, state = 0.0, FillState(hour.T_wb, hour.T_wb, hour.w, 0.0, False)
+    for _ in range(30):
+        low, high = hour.T_wb - 3.0, T_source if effectiveness > 0.0 else HOTTEST_WATER - rise
+        for _ in range(45):
+            T_cold = 0.5 * (low + high)
+            warming = effectiveness * (T_source - T_cold) + rise
+            gained = fill.ratio * (offset + EVAPORATION_PER_K * warming)
+            state = march(fill, hour, T_cold, gained, HOTTEST_WATER, 2 * steps_for(fill))
+            miss = state.T_hot - T_cold - warming
+            if state.converged and abs(miss) < 0.02 * TOLERANCE * (warming + 0.1):
+                break
+            low, high = (low, T_cold) if miss > 0.0 else (T_cold, high)
+        else:
+            # The cold end is pinched to within rounding, so its lowest part does nothing.
+            fill = Fill(fill.ratio, 0.8 * fill.merkel)
+            continue
+        shift = (state.w_out - hour.w - gained) / fill.ratio
+        if abs(shift) < 0.02 * TOLERANCE:
+            return state
+        offset += shift
+    return FillState(state.T_cold, state.T_hot, state.w_out, state.h_out, False)
+
+
+@kernel
 def solve_fill(
     fill: Fill, hour: Hour, T_source: float, effectiveness: float, rise: float, guess: float
 ) -> FillState:
     """The fill in a loop that warms its cold water by `effectiveness` * (T_source - T_cold) + `rise`.
 
     That is a condenser at T_source, a given hot water (effectiveness 1), or a given duty (effectiveness 0).
-    `guess` is a first cold-water temperature.
+    `guess` is a first cold-water temperature. Cold water and evaporation are corrected together, which
+    takes two or three marches unless the fill is close to a pinch.
     """
     low, high = hour.T_wb - 3.0, T_source if effectiveness > 0.0 else HOTTEST_WATER - rise
     T_cold, steps = guess if low < guess < high else 0.5 * (low + high), steps_for(fill)
     offset, T_before, miss_before, doubt_before = 0.0, math.nan, 0.0, 0.0
-    state, slope = FillState(T_cold, T_cold, hour.w, 0.0, False), 1.0
-    for _ in range(100):
+    slope = 1.0
+    for _ in range(20):
         warming = effectiveness * (T_source - T_cold) + rise
         gained = fill.ratio * (offset + EVAPORATION_PER_K * warming)
         state = march(fill, hour, T_cold, gained, min(T_cold + warming + 15.0, HOTTEST_WATER), steps)
@@ -153,7 +180,7 @@ def solve_fill(
         if near:
             offset += shift - EVAPORATION_PER_K * miss
         T_cold += step if low <= T_cold + step <= high else 0.5 * ((low if step < 0.0 else high) - T_cold)
-    return FillState(state.T_cold, state.T_hot, state.w_out, state.h_out, False)
+    return _bisect_fill(fill, hour, T_source, effectiveness, rise)
 
 
 @kernel

@@ -111,7 +111,7 @@ def prepare(problem: Problem) -> Prepared:
         step=weather.step_minutes / 60.0,
         hourly=hourly_year(rows),
         binned=binned_year(rows, case.weather_bin_K, case.equipment.icing_C),
-        finer=binned_year(rows, 0.5 * case.weather_bin_K, case.equipment.icing_C),
+        finer=binned_year(rows, case.weather_bin_K, case.equipment.icing_C, slices=5),
         equipment=case.equipment,
         costs=case.costs,
         budget=math.inf if case.water_budget_m3 is None else case.water_budget_m3,

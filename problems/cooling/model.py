@@ -58,7 +58,7 @@ class Site:
     step: float  # of the weather [h]
     hourly: Year
     binned: Year
-    finer: Year  # in cells half as wide
+    finer: Year  # in dry bulb
     equipment: Equipment
     costs: Costs
     budget: float  # [m3]

@@ -84,13 +84,18 @@ def hourly_year(rows: pd.DataFrame) -> Year:
     return Year(np.ascontiguousarray(states), _periods(state.ravel(), rows))
 
 
-def binned_year(rows: pd.DataFrame, width: float, icing_C: float) -> Year:
-    """Prices change no physics, so a cell's hours are split by price and still share one state."""
+def binned_year(rows: pd.DataFrame, width: float, icing_C: float, slices: int = 1) -> Year:
+    """Cells are `width` [K] square, and cut into `slices` of dry bulb.
+
+    Prices change no physics, so a cell's hours are split by price and still share one state.
+    """
     depression = (rows["dry_bulb_C"] - rows["wet_bulb_C"]) * (rows["wet_bulb_C"] > icing_C)
     extremes = {int(column.argmax()) for column in (rows["dry_bulb_C"], rows["wet_bulb_C"], depression)}
     # No cell straddles the wet bulb at which sprays and pads start.
     keyed = rows.assign(below_icing=icing_C - rows["wet_bulb_C"])
-    cells = bin_hours(keyed, {"dry_bulb_C": width, "below_icing": width, "load": LOAD_BIN}, sorted(extremes))
+    cells = bin_hours(
+        keyed, {"dry_bulb_C": width / slices, "below_icing": width, "load": LOAD_BIN}, sorted(extremes)
+    )
     states = _matrix(cells.frame)
     fill_humidities(states)
     price_class = (rows["price"] > 0.0) * (1.0 + PRICE_CLASSES * rows["price"].rank(method="min", pct=True))

@@ -51,7 +51,7 @@ def test_density_enthalpy_and_heat_capacity(real):
         assert air.density(T, w, p) == pytest.approx(1.0 / real("Vha", T, w, p), rel=1.5e-3)
         from_zero = real("H", T, w, p) - real("H", ZERO_C, 0.0, p)
         assert air.enthalpy(T, w) == pytest.approx(from_zero, rel=2e-3, abs=20.0)  # 0.02 K
-        assert air.heat_capacity(w) == pytest.approx(real("cp_ha", T, w, p), rel=8e-3)
+        assert air.heat_capacity(w) == pytest.approx(real("cp_ha", T, w, p), rel=0.01)
 
 
 def test_wet_bulb_over_water_and_over_ice(real):

@@ -55,6 +55,15 @@ def test_no_random_state_fails_and_every_balance_closes(plant, system, random_ho
         check_hours(under, system(name, rng), random_hours(rng, 50, part_load=True))
 
 
+@pytest.mark.parametrize("designs", [5, pytest.param(60, marks=pytest.mark.slow)])
+def test_a_deep_fill_under_a_hot_condenser_is_solved_at_its_pinch(plant, system, random_hours, designs):
+    rng = np.random.default_rng(designs)
+    for _ in range(designs):
+        deep = {"wet_fill_factor": rng.uniform(2.0, 2.5), "wet_water_ratio": rng.uniform(0.4, 0.8)}
+        built = system("wet", rng, wet_air_flow_kg_s=10 ** rng.uniform(2.0, 3.8), **deep)
+        check_hours(plant._replace(T_max=353.15), built, random_hours(rng, 30, part_load=True))
+
+
 def shortfall(options, value, rate, bounds):
     """By how much [W] a general optimiser beats an hour's options, when water costs `value` [J/kg]."""
 
