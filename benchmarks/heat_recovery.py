@@ -5,7 +5,7 @@
     python benchmarks/heat_recovery.py --only luo-20 made-up-60
 
 Our networks may split streams, mix branches at unequal temperatures and place a heater or cooler inside a
-stream. Many published models allow less, so a ratio below 1 is no record.
+stream. Many published models allow less, so a ratio below 1 is no record. Moves are per second of CPU time.
 """
 
 import argparse
@@ -77,9 +77,7 @@ def main():
     moodesign.optimize("heat-recovery", evaluations=16, workers=1, progress=False)  # compiles
 
     early = " | ".join(f"at {share:.0%}" for share in SHARES)
-    print(
-        f"| Problem | Seed | Cost | Published | Ratio {early} | at the end | Allowed | Evaluations | Moves/CPU s |"
-    )
+    print(f"| Problem | Seed | Cost | Published | Ratio {early} | at end | Allowed | Evaluations | Moves/s |")
     print("|---" * (8 + len(SHARES)) + "|", flush=True)
     missed = False
     for name, problem in (PROBLEMS | {LARGE: made_up(60)}).items():

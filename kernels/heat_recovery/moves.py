@@ -150,7 +150,7 @@ def _push_load(site: Site, net: Network, scope: Scope, stream: int, add: bool, r
     goal = NEW
     if other < site.streams:
         goal, marks[other].seen = other, marks[stream].seen
-    count, start = np.int64(1), stream
+    count, start = int(legs[0].sign), stream  # 1; a literal would have `_walk` compiled twice
     for _ in range(2):
         count = _walk(site, net, scope, count, start, goal, new, random)
         if count == 0:

@@ -104,6 +104,6 @@ def _without_owner(typing_context: Any, array: Any) -> Any:
     return array(array), generate
 
 
-@overload(borrowed)  # type: ignore[untyped-decorator]
+@overload(borrowed)
 def _compile_borrowed(array):  # type: ignore[no-untyped-def]
     return lambda array: _without_owner(array)

@@ -124,7 +124,9 @@ EXISTING = Columns(
 
 # What a period or a random variation may change. A flow of zero shuts a stream down.
 CHANGEABLE = tuple(
-    dataclasses.replace(column, default=None, **({"above": None, "at_least": 0} if column in AMOUNTS else {}))
+    dataclasses.replace(column, default=None, above=None, at_least=0)
+    if column in AMOUNTS
+    else dataclasses.replace(column, default=None)
     for column in (SUPPLY, TARGET, *AMOUNTS, HUMIDITY, FILM, *PRICES)
 )
 

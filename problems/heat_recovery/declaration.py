@@ -40,7 +40,7 @@ def _adapt(problem: Problem) -> Problem:
 
 
 def _prepare(problem: Problem) -> Prepared:
-    case, text = problem.case, problem.variable("network").default
+    case, text = problem.case, str(problem.design[0].default)
     plant, notices = build_plant(case), list[str]()
     try:
         if "matches" in parse(text):

@@ -9,7 +9,15 @@ from moodesign.kernels.properties.moist_air import saturation_humidity
 from moodesign.problems.heat_recovery.case import EXAMPLE_STREAMS, EXAMPLE_UTILITIES, HeatRecoveryCase
 from moodesign.problems.heat_recovery.columns import AMOUNTS, CHANGEABLE
 from moodesign.problems.heat_recovery.plant import heat_capacity_kW_K, match_table
-from moodesign.problems.heat_recovery.points import Point, Row, causes, is_hot, nominal_point, scenario_points
+from moodesign.problems.heat_recovery.points import (
+    Point,
+    Row,
+    causes,
+    is_hot,
+    nominal_point,
+    outlet,
+    scenario_points,
+)
 
 MOST_STREAMS = 200
 MOST_SCENARIOS = 250
@@ -137,7 +145,7 @@ def _point_faults(case: HeatRecoveryCase, point: Point, places: dict[str, str], 
 
 
 def _direction_complaints(row: Row) -> Complaints:
-    supply, target = row["supply_C"], row.get("target_C", row["supply_C"])
+    supply, target = row["supply_C"], outlet(row)
     if supply != target and is_hot(row) != (supply > target):
         side = "above" if target > supply else "below"
         what = f"it is {row['kind']}, but its target ({target:g} C) is {side} its supply ({supply:g} C)."
@@ -198,5 +206,5 @@ def _air_complaints(case: HeatRecoveryCase, row: Row) -> Complaints:
         yield "humid air takes its heat from its flow and humidity.", "Leave cp_kW_K and duty_kW empty."
     if supply == target:
         yield f"supply and target are both {supply:g} C, so it has no duty.", "Correct one of them."
-    if supply > target and min(target, row.get("branch_limit_C", target)) < 0:
+    if supply > target and min(target, row.get("branch_limit_C", 0.0)) < 0:
         yield "humid exhaust would freeze below 0 C, which is not modelled.", "Raise its target."

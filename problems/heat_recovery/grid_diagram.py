@@ -122,7 +122,8 @@ class GridDiagram:
 
     def _draw_stream(self, axes: Axes, stream: int) -> dict[End, tuple[float, float]]:
         y, node, hot = self.rows[stream], self.site.nodes[stream], self.hot[stream]
-        colour, places = HOT if hot else COLD, {}
+        colour = HOT if hot else COLD
+        places: dict[End, tuple[float, float]] = {}
         axes.plot([0, self.width], [y, y], color=colour, linewidth=1.4)
         axes.plot([self.width if hot else 0], [y], ">" if hot else "<", color=colour)
         for group in self.groups[stream]:

@@ -26,6 +26,8 @@ ROUGH_PANELS = 4
 PART = (6, 16)  # the least and the most streams that are annealed together
 # Of a stream's equipment cost. Networks ruled by fixed charges like the upper end, others the lower.
 START_TEMPERATURE = (0.03, 0.5)
+FINE_TEMPERATURE = (0.002, 0.03)  # for a share of the runs on a part, which add small units
+FINE_SHARE = 0.25
 
 
 class Task(NamedTuple):
@@ -97,7 +99,8 @@ def _vary(plant: Plant, task: Task, parent: Flowsheet, random: np.random.Generat
             # Where a price jumps at some area, the search must see the areas that will be charged.
             if site.form != STEPWISE and not len(site.existing):
                 rough = site._replace(panels=ROUGH_PANELS)
-        hottest = math.exp(random.uniform(*np.log(START_TEMPERATURE)))
+        fine = task.kind == "part" and random.random() < FINE_SHARE
+        hottest = math.exp(random.uniform(*np.log(FINE_TEMPERATURE if fine else START_TEMPERATURE)))
         coldest = hottest / random.uniform(8.0, 30.0)
         scope = scope_of(site, np.array(streams))
         anneal(rough, net, spares, scope, task.aim, moves, hottest, coldest, seed_state(*task.keys))
@@ -139,7 +142,10 @@ def _polish(site: Site, net: Network, spare: Network, aim: Aim) -> None:
 
 def _repair(plant: Plant, site: Site, sheet: Flowsheet) -> Network:
     """Close the balances with utilities, and clear the streams of any unit that is then infeasible."""
-    room = 2 * plant.streams + 2 * (plant.first_virtual - plant.streams) + 4
+    # Every slot costs time on every move. Networks without a fixed charge grow into more, up to a cap.
+    room = min(
+        max(2 * plant.first_virtual, len(sheet.units) + plant.streams // 2) + 4, 4 * plant.first_virtual
+    )
     while True:
         closed = sheet.copy()
         closed.close(plant, site)

@@ -105,7 +105,8 @@ def summarise(
 def approaches(site: Site, units: Records) -> Floats:
     """[K] the tightest of each rated unit."""
     gaps = np.minimum(units["hot_in"] - units["cold_out"], units["hot_out"] - units["cold_in"])
-    return np.where(site.nodes["air_flow"][units["hot"]] > 0, np.minimum(gaps, units["dew_gap"]), gaps)
+    humid = site.nodes["air_flow"][units["hot"]] > 0
+    return np.asarray(np.where(humid, np.minimum(gaps, units["dew_gap"]), gaps))
 
 
 def network_outputs(plant: Plant, operation: Operation) -> dict[str, float]:

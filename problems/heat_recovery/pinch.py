@@ -28,7 +28,7 @@ def exchanged_above(site: Site, node: Record, T: Floats, inclusive: bool) -> Flo
         T = T.clip(low, high)
         held = np.interp(T, COLDEST + STEP * np.arange(len(site.air)), site.air[:, HEAT])
         wet = node.dry_duty + node.air_flow * (node.dew_heat - held)
-        return np.where(node.dew <= T, (T - high) / node.slope, wet)
+        return np.asarray(np.where(node.dew <= T, (T - high) / node.slope, wet))
     return np.asarray(node.duty * (high - T.clip(low, high)) / (high - low))
 
 

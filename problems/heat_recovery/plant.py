@@ -22,7 +22,7 @@ from moodesign.kernels.heat_recovery.records import (
 )
 from moodesign.kernels.properties.moist_air import dew_point
 from moodesign.problems.heat_recovery.case import HeatRecoveryCase
-from moodesign.problems.heat_recovery.points import Point, Row, is_hot, nominal_point, scenario_points
+from moodesign.problems.heat_recovery.points import Point, Row, is_hot, nominal_point, outlet, scenario_points
 
 FORMS = {"smooth": SMOOTH, "piecewise": PIECEWISE, "stepwise": STEPWISE}
 LEAST_APPROACH = 1e-3  # K; with none at all an area is infinite
@@ -168,7 +168,7 @@ def _nodes(case: HeatRecoveryCase, point: Point, air: Floats) -> Records:
     for i, row in enumerate(point.rows.values()):
         node = nodes[i]
         node.hot = is_hot(row)
-        node.supply, node.target = row["supply_C"] + ZERO_C, row.get("target_C", row["supply_C"]) + ZERO_C
+        node.supply, node.target = row["supply_C"] + ZERO_C, outlet(row) + ZERO_C
         node.film = row["h_kW_m2K"] * 1e3
         node.limit = row.get("branch_limit_C", -math.inf if node.hot else math.inf) + ZERO_C
         if i < len(case.streams):
@@ -217,7 +217,7 @@ def _closer(sites: list[Site], stream: int) -> int:
     utilities = range(sites[0].streams, len(nodes) - len(VIRTUAL))
     able = [utility for utility in utilities if all(can_close(site, stream, utility) for site in sites)]
     unmet = len(nodes) + (UNMET_COOLING if nodes[stream].hot else UNMET_HEATING)
-    return min(able, key=lambda utility: nodes[utility].price, default=unmet)
+    return min(able, key=lambda utility: nodes["price"][utility], default=unmet)
 
 
 def _dearest_heat(site: Site, annual_factor: float) -> float:

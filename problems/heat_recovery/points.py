@@ -24,6 +24,11 @@ class Point(NamedTuple):
     rows: dict[str, Row]  # streams, then utilities, by name
 
 
+def outlet(row: Row) -> float:
+    """[C] A utility without a target stays at its supply temperature."""
+    return float(row.get("target_C", row["supply_C"]))
+
+
 def is_hot(row: Row) -> bool:
     return bool(row["kind"] == "hot" if "kind" in row else row["supply_C"] > row["target_C"])
 

@@ -71,7 +71,9 @@ class NetworkSearch(Search):
         self.plant: Plant = job.plant
         self.lineages: list[Member] = []
         self.population: list[Member] = []  # best first: the cheapest, then by rank and crowding
-        named = {goal.name for goal in (*job.problem.objectives, *job.problem.constraints)}
+        named = {goal.name for goal in job.problem.objectives} | {
+            limit.name for limit in job.problem.constraints
+        }
         self.active = [bool(named.intersection(outputs)) for outputs in GENES]
         caps = {limit.name: float(limit.limit) for limit in job.problem.constraints if limit.sign > 0}
         self.most_units = caps.get("units", math.inf)

@@ -174,6 +174,10 @@ def overview(problem: Problem, plant: Plant, front: pd.DataFrame) -> Sheet:
     drawings = {
         "composite_curves": Drawing("Pinch analysis", partial(curves.draw, plant.nominal), (10.0, 4.5))
     }
+    if len(front):
+        figures = ["id", "annual_cost", "capital_cost", "utility_cost", "units", "splits", "hot_utility_kW"]
+        cheapest = front.nsmallest(5, "annual_cost").filter(figures)
+        tables = {"cheapest": SheetTable("The designs of least annual cost", cheapest), **tables}
     if len(front) and len(best := price_map.best_structures(plant, front)) > 1:
         tables["price_map"] = SheetTable("The cheapest structure as energy prices change", best)
         draw = partial(price_map.draw, best, plant.annual_factor)

@@ -17,7 +17,7 @@ from moodesign.problems.heat_recovery.flowsheet import Flowsheet
 from moodesign.problems.heat_recovery.operation import Operation, Run
 from moodesign.problems.heat_recovery.pinch import targets
 from moodesign.problems.heat_recovery.plant import Plant
-from moodesign.problems.heat_recovery.points import Point, Row
+from moodesign.problems.heat_recovery.points import Point, Row, outlet
 
 EXACT = 1e-6  # relative, or in K
 # Humid air is tabulated and integrated on other grids here than in the kernels.
@@ -38,7 +38,7 @@ class Curve:
     """A stream's temperature [C] against the heat [kW] that it has exchanged."""
 
     def __init__(self, plant: Plant, row: Row) -> None:
-        supply, target = row["supply_C"], row.get("target_C", row["supply_C"])
+        supply, target = row["supply_C"], outlet(row)
         self.dry, self.vapour = plant.air_cp_kJ_kgK
         self.humidity = row.get("humidity_kg_kg", 0.0)
         self.wet = bool(self.humidity and supply > target and row["dry_air_kg_s"])
@@ -130,7 +130,7 @@ def _price(site: Site, match: Record, area: float) -> float:
     if site.form == PIECEWISE:
         right = min([size for size in sizes if size >= area], default=sizes[-1])
         left = max([size for size in sizes if size < right], default=0.0)
-        return curve(left) + (curve(right) - curve(left)) * (area - left) / (right - left)
+        return float(curve(left) + (curve(right) - curve(left)) * (area - left) / (right - left))
     return curve(area)
 
 
@@ -165,7 +165,7 @@ def _point_objections(
         (hot_in, hot_out), (cold_in, cold_out) = (
             map(curves[node].temperature, spans[key, node])
             if node < plant.streams
-            else (rows[node]["supply_C"], rows[node].get("target_C", rows[node]["supply_C"]))
+            else (rows[node]["supply_C"], outlet(rows[node]))
             for node in unit[:2]
         )
         hot, cold, match = curves[unit.hot], curves[unit.cold], site.matches[unit[:2]]

@@ -68,11 +68,10 @@ def test_options_restrict_the_structure(cheapest):
 
 
 def test_limits_on_units_and_capital_are_met_and_used(four, cheapest):
-    # With four units, one match must finish a stream, and only C2 can be finished.
-    matches = (json.dumps({"units": [[hot, "C2", 1950]]}) for hot in ("H1", "H2"))
-    least = min(
-        rate("heat-recovery", case=four, design={"network": text}).outputs["annual_cost"] for text in matches
-    )
+    by_hand = json.dumps(
+        {"units": [["H1", "C1", 850], ["H1", "C2", 1950]]}
+    )  # H1 needs no cooler, C2 no heater
+    least = rate("heat-recovery", case=four, design={"network": by_hand}).outputs["annual_cost"]
     assert cheapest(four, limits={"units": {"max": 4}}).outputs["annual_cost"] == pytest.approx(least)
     assert (
         69_500
