@@ -30,7 +30,7 @@ def cheapest(front):
 def describe(design):
     return (
         f"{design.cost_USD / 1e6:.3f} MUSD, {design.tube_od_mm:g} mm tubes, "
-        f"drum {design.drum_id_mm:.0f} mm at {design.drum_rate_K_min:.1f} K/min"
+        f"{design.drums:g} x {design.drum_id_mm:.0f} mm drum at {design.drum_rate_K_min:.1f} K/min"
     )
 
 
@@ -54,7 +54,7 @@ def draw(figure):
     for od, part in pandas.concat(fronts).groupby("tube_od_mm"):
         middle = part.sort_values("water_dp_bar").iloc[len(part) // 2]
         place = middle.water_dp_bar, middle.cost_USD / 1e6
-        axes.annotate(f"{od:g} mm tubes", place, xytext=(8, 6), textcoords="offset points")
+        axes.annotate(f"{od:g} mm tubes", place, xytext=(14, 10), textcoords="offset points")
     axes.axvline(WATER_DP_BAR, color="0.5", linestyle=":")
     axes.set(xscale="log", xlabel="Water-side pressure drop [bar]", ylabel="Cost of one train [million USD]")
     axes.xaxis.set_major_formatter("{x:g}")
