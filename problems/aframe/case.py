@@ -1,6 +1,5 @@
 """The site, the turbine and the rule by which the fans are run."""
 
-import calendar
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Literal
@@ -23,7 +22,7 @@ from moodesign.problems.turbine import TURBINE_COLUMNS, turbine_faults
 
 EXAMPLE = Path(__file__).parent / "data" / "almeria.csv"
 MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
-MONTH_HOURS = 24.0 * np.array(calendar.mdays[1:])
+MONTH_HOURS = 24.0 * np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 PERIOD_COLUMNS = Columns(
     Column("period", "a name; that of a month places the row in the year", kind=str, aliases=("name",)),
@@ -174,7 +173,7 @@ class AframeCase(Case):
             yield Fault(table.source, "no period has both hours and a duty.", "Give the year's operation.")
             return
         setpoints = rows["setpoint_C"].fillna(self.setpoint_C)
-        for row in np.flatnonzero((rows["duty_MW"] > 0) & (self.mode == "setpoint")):
+        for row in np.flatnonzero((rows["duty_MW"] > 0) & (self.mode == "setpoint")).tolist():
             yield from _setpoint_faults(table.where(row), setpoints[row], rows["dry_bulb_C"][row])
         if rows["U_W_m2K"].notna().any() and self.bundle.surface != "given_U":
             what = f'it gives U_W_m2K, which surface = "{self.bundle.surface}" computes itself.'
@@ -199,9 +198,9 @@ def _setpoint_faults(where: str, setpoint_C: float, air_C: float) -> Iterator[Fa
 
 def _calendar_faults(table: Table) -> Iterator[Fault]:
     months, hours = np.array(months_of(table)), table.frame["hours"].to_numpy()
-    dated = np.flatnonzero((months > 0) & (hours > 0))
+    dated = np.flatnonzero((months > 0) & (hours > 0)).tolist()
     overfull = False
-    for month, name in enumerate(MONTHS if len(dated) else (), start=1):
+    for month, name in enumerate(MONTHS if dated else (), start=1):
         rows = np.flatnonzero(months == month)
         if not len(rows):
             earlier = [row for row in dated if months[row] < month]

@@ -123,6 +123,8 @@ def adapt(problem: Problem) -> Problem:
     if case.mode == "setpoint":
         why = f'the fans must hold the set point in every period; the hardest is "{hardest}"'
         limits.insert(0, AtLeast("setpoint_margin_K", 0, scale=30, why=why))
+        ceiling = max(CEILING_C, float(periods["setpoint_C"].max()))
+        limits.insert(1, AtMost("max_condensing_C", ceiling, scale=30, why="turbine back pressure"))
     else:
         why = f'turbine back pressure of 40 kPa; the hardest period is "{hardest}"'
         limits.insert(0, AtMost("max_condensing_C", CEILING_C, scale=30, why=why))

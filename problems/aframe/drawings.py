@@ -103,8 +103,8 @@ def draw_fan(plant: Plant, cell: Cell, listed: pd.DataFrame, solved: Floats, fig
     density = np.array([ambient_air(*row).rho for row in plant.periods[:, : year.P_AIR + 1]])
     x, y = solved[:, year.AIR_FLOW] / density, solved[:, year.DP_FAN] * fan.density / density
     axes.plot(x, y, "o", color=HOT, label="periods, at their dirtiest" if plant.fouled else "periods")
-    for p in {int(np.argmin(x)), int(np.argmax(y))}:
-        axes.annotate(listed["period"][p], (x[p], y[p]), (-6, 6), textcoords="offset points", ha="right")
+    top = int(np.argmax(y))
+    axes.annotate(listed["period"][top], (x[top], y[top]), (6, 4), textcoords="offset points")
     axes.set(xlabel="air flow [m³/s]", ylabel=f"static pressure at {fan.density:g} kg/m³ [Pa]")
     axes.set_xlim(0.0, 1.08 * max(flow[-1], x.max()))
     axes.legend(loc="upper left")

@@ -30,8 +30,8 @@ def own_fan(fan: FanInputs) -> Fan:
     if fan.curve is not None:
         points = fan.curve.frame
         flow, degree = points["flow_m3_s"], min(3, len(points) - 1)
-        pressure = list(Polynomial.fit(flow, points["pressure_Pa"], degree).convert().coef)
-        power = list(Polynomial.fit(flow, points["shaft_power_kW"], degree).convert().coef)
+        pressure = [float(c) for c in np.polyfit(flow, points["pressure_Pa"], degree)[::-1]]
+        power = [float(c) for c in np.polyfit(flow, points["shaft_power_kW"], degree)[::-1]]
         low, high = float(flow.min()), float(flow.max())
     else:
         assert fan.pressure_Pa and fan.shaft_power_kW and fan.flow_range_m3_s

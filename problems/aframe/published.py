@@ -58,8 +58,8 @@ class Papers:
         bundle = {"surface": surface, "bundles": 4, "wall_thickness_mm": 3.0, "row_pitch_ratio": 1.0}
         case = AframeCase.model_validate({"bundle": bundle})
         self.plant, self.months = plant_of(case, {}), period_table(case)
-        self.duty = (1e6 * self.months["duty_MW"]).tolist()
-        self.T_air = (self.months["dry_bulb_C"] + ZERO_C).tolist()
+        self.duty: list[float] = (1e6 * self.months["duty_MW"]).tolist()
+        self.T_air: list[float] = (self.months["dry_bulb_C"] + ZERO_C).tolist()
 
     def bundle(self, unit: Unit) -> Bundle:
         """The tubes over one of the four fans. The fins' thickness is not published: ours is 0.4 mm."""
@@ -89,7 +89,7 @@ class Papers:
             effectiveness = -math.expm1(-UA * fans / FANS / (flow * per_flow))
             return effectiveness * flow * per_flow * (T_STEAM - T_air) - duty
 
-        options = []
+        options: list[list[float]] = []
         for fans in range(1, FANS + 1):
             flow, most = max(LEAST_FLOW * fans, duty / (per_flow * (T_OUTLET - T_air))), MOST_FLOW * fans
             if flow > most or surplus(most, fans) < 0.0:

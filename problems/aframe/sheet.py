@@ -159,7 +159,7 @@ def _range_notes(plant: Plant, cell: Cell, listed: pd.DataFrame, solved: Floats)
             names = list(listed["period"][outside])
             which = ", ".join(names) if len(names) <= 12 else f"{len(names)} periods"
             yield f"{text} in {which}: {energy[outside].sum() / energy.sum():.0%} of the fan energy."
-    yield "capacity_MW is the duty that all cells condense at the set point, flat out and at their dirtiest."
+    yield "capacity_MW is the duty condensed at the set point by all cells, at their dirtiest and fastest."
 
 
 def _washing_notes(plant: Plant, washing: Washing) -> Iterator[str]:

@@ -16,7 +16,7 @@ from moodesign.problems.aframe.case import AframeCase
 from moodesign.problems.aframe.weather import operating_hours
 
 THESIS_DUTY = 93.8e6  # W, of the tower in Gasco Arranz (2022) that is scaled to the plant
-HOTTEST_FLOOR, HOTTEST_CONDENSER = 70.0 + ZERO_C, 76.0 + ZERO_C  # the wet model's range
+HOTTEST_FLOOR, HOTTEST_CONDENSER = 75.0 + ZERO_C, 76.0 + ZERO_C  # the wet model's range
 
 
 class WetYear(NamedTuple):
@@ -119,7 +119,7 @@ def compare(case: AframeCase, plant: Plant, design: Mapping[str, Any]) -> tuple[
     table["break_even_water_price_USD_m3"] = break_even(wet.capital_USD)
 
     notes = [f"Against a wet tower, this A-frame is the cheaper {_when(break_even(wet.capital_USD))}."]
-    if case.mode == "setpoint":
+    if case.mode == "setpoint" and case.setpoint_C + ZERO_C <= HOTTEST_FLOOR:
         notes.append(
             'The tower gains nothing here from running below the set point; mode "max_net" counts that.'
         )

@@ -155,10 +155,6 @@ def test_weather_bins_agree_with_every_hour(mode):
     periods[:, : year.P_AIR + 1] = hours[keys] + [273.15, 0, 0]
     periods[:, year.HOURS :] = 1 / 12
     exact = rate_aframe(plant._replace(periods=periods), **binned.variables)
-    print(
-        binned.outputs["fan_energy_MWh"] / exact.fan_energy_MWh,
-        binned.outputs["net_energy_MWh"] / exact.net_energy_MWh,
-    )
     assert binned.outputs["net_energy_MWh"] == pytest.approx(exact.net_energy_MWh, rel=1e-4)
     assert binned.outputs["fan_energy_MWh"] == pytest.approx(exact.fan_energy_MWh, rel=0.01)
     assert binned.outputs["setpoint_margin_K"] == pytest.approx(exact.setpoint_margin_K, abs=0.2)

@@ -26,7 +26,6 @@ def test_the_cheapest_design_looks_like_a_built_unit_with_the_bounds_thrown_open
     found = optimize("aframe", design=design, minimize=["annual_cost_USD"], evaluations=20_000, workers=1)
     best = found.design(found.front["id"][0])
     july = best.tables["periods"].set_index("period").loc["Jul"]
-    print(best.variables, best.tables["periods"].iloc[6:8].T)
     assert 0.005 < 1e-3 * july["fan_power_kW"] / july["duty_MW"] < 0.03
     assert 1.5 < july["face_velocity_m_s"] < 3.5
     assert 25 < july["U_W_m2K"] < 55
