@@ -6,6 +6,8 @@ The thesis's weather year is unpublished. Without a file we use its monthly mean
 which follow from its Tables 20 and 23; so the energy of `acc` and `wet` then agrees by construction.
 """
 
+import contextlib
+import io
 import sys
 from pathlib import Path
 
@@ -38,7 +40,10 @@ def write_monthly_means(path):
 weather = sys.argv[1] if len(sys.argv) > 1 else write_monthly_means(Path("results/thesis-months.csv"))
 rows = {}
 for system, published in PUBLISHED.items():
-    outputs = rate("cooling", case={"weather": weather, "mode": "thesis"}, design={"system": system}).outputs
+    # Monthly means would draw a notice that the temperature stands still for days.
+    with contextlib.redirect_stderr(sys.stderr if len(sys.argv) > 1 else io.StringIO()):
+        design = rate("cooling", case={"weather": weather, "mode": "thesis"}, design={"system": system})
+    outputs = design.outputs
     rows[system] = {}
     for name, theirs in zip(("gross_energy_MWh", "net_energy_MWh", "water_m3"), published, strict=True):
         difference = f"{outputs[name] / theirs - 1:+.2%}" if theirs else ""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moodesign.kernels import Floats, Ints
-from moodesign.kernels.cooling.options import NET, WATER
+from moodesign.kernels.cooling.options import NET, STATUS, T_COLD, WATER, WET_FAN
 
 M3_PER_KG_S_HOUR = 3.6
 
@@ -70,5 +70,7 @@ def blend(options: Floats, periods: Periods, position: Floats) -> Floats:
     below, above = np.floor(position).astype(np.int64), np.ceil(position).astype(np.int64)
     first, second = options[periods.row, below], options[periods.row, above]
     mean: Floats = first + (position - below)[:, None] * (second - first)
-    mean[:, -1] = np.maximum(first[:, -1], second[:, -1])
+    mean[:, STATUS] = np.maximum(first[:, STATUS], second[:, STATUS])
+    for field in (WET_FAN, T_COLD):  # a wet train that rests for part of the hour has neither then
+        mean[:, field] = np.where(first[:, field] > 0.0, mean[:, field], second[:, field])
     return mean

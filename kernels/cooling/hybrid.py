@@ -36,6 +36,7 @@ DRY_SPEEDS = 41  # evenly spaced from 0 to 1
 COLDER, WARMER, WET_SPEEDS, DRY_STRIDE = 2, 11, 6, 2
 MOST_CANDIDATES = 2 + (COLDER + 1 + WARMER) * (WET_SPEEDS + 1) * (DRY_SPEEDS // DRY_STRIDE + 2)
 T_COND, WET_SPEED, DRY_SPEED = 2, 3, 4  # columns of a candidate, after water and net output
+T_DRY = Option._fields.index("T_cond")
 CONDUCTANCE, POWER = 0, 1  # columns of the dry condenser's curve
 SHORTFALL_COST = 10.0  # W for each W of heat that is not rejected: steers the search back
 
@@ -213,7 +214,7 @@ def wet_options(
             for field in range(FIELDS):
                 rated[0, field] = dry[field]
             count, kept = _add(candidates, 0, 0.0, dry[NET], 0.0, 0.0, 0.0), 1
-            T_high = min(plant.T_max, max(dry[3], T_low) + 1.0)
+            T_high = min(plant.T_max, max(dry[T_DRY], T_low) + 1.0)
             for j in range(DRY_SPEEDS):
                 air = draft(condenser, j / (DRY_SPEEDS - 1), hour.T, hour.p, T_high)
                 curve[j, CONDUCTANCE], curve[j, POWER] = air.conductance, air.power

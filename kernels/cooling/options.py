@@ -41,6 +41,7 @@ class Option(NamedTuple):
 
 
 WATER, NET = 0, 1
+WET_FAN, T_COLD, STATUS = map(Option._fields.index, ("wet_fan", "T_cold", "status"))
 FIELDS = len(Option._fields)
 
 

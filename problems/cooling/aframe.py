@@ -121,7 +121,9 @@ def rate_cell(inputs: Aframe, humidity: float, pressure: float, pad_fan_efficien
     pressures, inlets = pressure * np.linspace(*PRESSURE_AXIS, NODES[1]), np.linspace(*INLET_AXIS, NODES[2])
     table = np.empty((*NODES, 3))
     for i, j, k in np.ndindex(NODES[:3]):
-        line = _rate_line(plant, cell, ambient_air(inlets[k], humidity, pressures[j]), speeds[i])
+        line = _rate_line(
+            plant, cell, ambient_air(float(inlets[k]), humidity, float(pressures[j])), speeds[i]
+        )
         table[i, j, k] = line / (face * speeds[i] ** np.array([1, 1, 3]))
     running_power = plant.control.running_power / face
     condenser = Condenser(face, 0.0, least, pad_fan_efficiency, 0.0, table, pressure, running_power)

@@ -31,7 +31,7 @@ class Equipment(Case):
         0.804, "the Merkel number falls with water over air to this power", at_least=0, at_most=1
     )
     wet_fan_kJ_kg: float = given(
-        740 / 4160.7, "fan work per kg of air, at full speed and a fill factor of 1", at_least=0
+        0.177855, "fan work per kg of air, at full speed and a fill factor of 1", at_least=0
     )
     wet_fill_loss_share: float = given(
         0.6, "of that work, the part that grows with the fill", at_least=0, at_most=1

@@ -78,9 +78,9 @@ def _count_cells(problem: Problem, aframe: Aframe) -> Problem:
 def _thesis_faults(problem: Problem) -> Iterator[Fault]:
     case: CoolingCase = problem.case
     cure = 'Remove it, or use mode = "design".'
+    fixed = {v.name: v.low for v in problem.design if isinstance(v, Real) and v.low == v.high}
     for name, value in THESIS_DESIGN.items():
-        sized = problem.variable(name)
-        if not (isinstance(sized, Real) and sized.low == sized.high == value):
+        if fixed.get(name) != value:
             yield Fault(
                 f"design.{name}", f"the thesis mode rates the thesis's own designs, with {value:g}.", cure
             )

@@ -110,7 +110,7 @@ def summarise(site: Site, year: Year, design: Mapping[str, Any]) -> dict[str, fl
     cost = site.capital_charge * capital + site.water_price * water
     inverse_froude, velocity, excess = 0.0, 0.0, -1.0
     if tower := run.system.tower:
-        hottest = Hour(*year.states[np.argmax(year.states[:, 0]), :-1].tolist(), float(load.max()))
+        hottest = Hour(*year.states[np.argmax(year.states[:, 0])].tolist())._replace(load=float(load.max()))
         inverse_froude, velocity = open_inverse_froude(site.plant, tower, hottest), tube_velocity(tower)
         coldest = float(each["T_cold"].min(where=each["load"] > 0.0, initial=site.plant.T_max))
         excess = 1.0 - tube_reynolds(tower, coldest) / LEAST_REYNOLDS

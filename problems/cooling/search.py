@@ -18,7 +18,7 @@ SMALLEST_NUDGE, LARGEST_NUDGE = 2e-4, 0.05  # of a variable's range
 Row = dict[str, Any]
 
 
-class CoolingOptions(VectorSearch.Options):  # type: ignore[misc,name-defined]
+class CoolingOptions(VectorSearch.Options):  # type: ignore[misc,valid-type]
     polish_share: float = given(
         0.0, "share of the budget for a last SQP, which gains little here", at_least=0, at_most=0.5
     )

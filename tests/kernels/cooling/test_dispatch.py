@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import linprog
 
 from moodesign.kernels.cooling.dispatch import Periods, blend, spend, water_steps
-from moodesign.kernels.cooling.options import NET, WATER
+from moodesign.kernels.cooling.options import NET, WATER, Option
 from moodesign.problems.cooling.system import design_options
 
 
@@ -24,6 +24,13 @@ def test_the_schedule_and_its_water_value_are_those_of_a_linear_programme(plant,
         assert 1e-3 * run[:, NET] @ (periods.hours * periods.price) == pytest.approx(-best.fun, rel=1e-9)
         assert 3.6 * run[:, WATER] @ periods.hours <= budget * (1 + 1e-13)
         assert schedule.value == pytest.approx(-best.ineqlin.marginals[0], rel=1e-5, abs=1e-9)
+
+
+def test_a_wet_train_that_runs_for_part_of_an_hour_reports_its_running_state(plant, system):
+    options, _ = design_options(plant, system("hybrid"), np.array([[308.0, 293.0, 0.009, 1e5, 1.0]]))
+    run = Option(*blend(options, Periods(np.zeros(1, np.int64), np.ones(1), np.ones(1)), np.array([0.25]))[0])
+    wet = Option(*options[0, 1])
+    assert (run.water, run.T_cold, run.wet_fan) == (0.25 * wet.water, wet.T_cold, wet.wet_fan)
 
 
 def test_equal_hours_share_alike_and_a_worthless_hour_gets_nothing(plant, system):
