@@ -17,11 +17,12 @@ from moodesign.problems.district.formulation import CO2, COST
 from moodesign.problems.district.layout import Layout
 from moodesign.problems.district.plan import operate
 from moodesign.problems.district.sheet import plan_sheet
-from moodesign.problems.district.solve import Answer, Settings, shortfall, solve
+from moodesign.problems.district.shortfall import shortfall
+from moodesign.problems.district.solve import Answer, Settings, solve
 from moodesign.problems.district.structure_search import StructureSearch
 from moodesign.problems.milp import relative_gap
 
-RATING_SECONDS = 600.0
+RATING_SECONDS = 120.0
 
 
 @functools.lru_cache(maxsize=1)

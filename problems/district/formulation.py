@@ -55,10 +55,16 @@ class Formulation:
     def objective(self, weights: Mapping[str, float]) -> float:
         """Minimise a weighted sum of measures. Returns what one unit of the solver's objective is worth."""
         total = np.sum([weight * self.measures[name] for name, weight in weights.items()], axis=0)
-        worth = typical(total)
+        self.worth = typical(total)
         self.model.cost[:] = 0.0
-        self.model.cost[: len(total)] = total / worth
-        return worth
+        self.model.cost[: len(total)] = total / self.worth
+        return self.worth
+
+    def build(self, values: Floats) -> tuple[str, ...]:
+        """The keys of what a solution builds."""
+        return tuple(
+            i.key for i, built in zip(self.district.items, values[self.built], strict=True) if built > 0.5
+        )
 
     def limit(self, ranges: Mapping[str, Sequence[float | None]]) -> None:
         for name, (low, high) in ranges.items():

@@ -18,7 +18,7 @@ CATALOGUE_COST = "catalogue_cost_EUR"
 OUTPUTS = (
     Output(COST, "yearly cost as the MILP counts it, with pipe prices on a straight line"),
     Output(CO2, "CO2 a year"),
-    Output("gap", "share by which a design as good in the other objectives could be cheaper; 1 if unproven"),
+    Output("gap", "most that a design as clean could save, as a share; 1 if unproven"),
     Output("stopped_early", "1 if the clock stopped the solver short of the gap that was asked for"),
     Output(CATALOGUE_COST, "yearly cost with each pipe rounded up to a size of the catalogue"),
     Output("capital_EUR", "investment"),

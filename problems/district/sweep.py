@@ -18,17 +18,17 @@ import numpy as np
 import pydantic
 
 from moodesign.authoring import Case, Job, given
-from moodesign.problems.district import merging, rating
+from moodesign.problems.district import rating
 from moodesign.problems.district.district import District
 from moodesign.problems.district.findings import some
 from moodesign.problems.district.formulation import COST, MEASURES
 from moodesign.problems.district.layout import Layout
-from moodesign.problems.district.solve import Settings, shortfall, solve, value
+from moodesign.problems.district.shortfall import shortfall
+from moodesign.problems.district.solve import Settings, solve, value
 from moodesign.problems.district.tightening import Tightening
 from moodesign.problems.milp import relative_gap
 
-MERGE_ABOVE, MERGE_TO = 100, 25
-TIME_SHARES = (0.4, 0.3, 0.2, 0.55, 0.8, 0.8, 1.0)  # of what is left of search.seconds, for each stage
+TIME_SHARES = (0.4, 0.3, 0.35, 0.55, 0.8, 0.8, 1.0)  # of what is left of search.seconds, for each stage
 PATIENCE_S = 2.0  # a run that takes no step for this long has been interrupted, so its solves stop
 CAP_MARGIN = 1e-8  # so that an end's own design meets the cap that it set
 
@@ -36,16 +36,12 @@ CAP_MARGIN = 1e-8  # so that an end's own design meets the cap that it set
 class SweepOptions(Case):
     points: int = given(8, "designs sought along the front, both ends included", at_least=2, at_most=500)
     gap: float = given(0.005, "share by which each may lie above its proven bound", at_least=0, below=1)
-    point_seconds: float = given(600.0, "time limit for one point", above=0)
+    point_seconds: float = given(120.0, "time limit for one point", above=0)
     max_cost_ratio: float = given(
         2.0, "the front ends at this multiple of the first point's cost", at_least=1
     )
     tightening: Tightening = given("parent", '"paths" is tighter on small meshes; "none" is plain big-M')
-    merged_consumers: int | None = given(
-        None,
-        f"clusters for a first choice of sites; 0: none; default: {MERGE_TO} above {MERGE_ABOVE} consumers",
-        at_least=0,
-    )
+    merged_consumers: int = given(0, "first choose sites for this many clusters of consumers", at_least=0)
     refit_above: float = given(0.05, "error in the pipes' cost at which a fitted line is refitted", above=0)
 
 
@@ -325,10 +321,8 @@ class Sweep:
         if point.role == "cap":
             point = point.model_copy(update={"bound": max([point.bound, *looser])})
         starts = [p.layout.build for p in earlier if p.outputs] + given_structures(self.job)
-        merged = options.merged_consumers
-        if merged is None:
-            merged = MERGE_TO * (len(merging.mergeable(self.job.plant)) > MERGE_ABOVE)
-        settings = Settings(options.gap, 0.0, options.tightening, merged * (point.role != "end"))
+        merged = options.merged_consumers * (point.role != "end")
+        settings = Settings(options.gap, 0.0, options.tightening, merged)
         if point.role == "end" and (first := self._anchor()):  # its optimum may be zero
             settings = dataclasses.replace(
                 settings, absolute_gap=options.gap * abs(value(point.layout, first.outputs))

@@ -219,3 +219,14 @@ def test_no_published_figure_fails():
     checks = list(get_problem("district").checks())
     assert len(checks) == 4
     assert [check for check in checks if check.failed] == []
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_choosing_sites_first_changes_no_optimum_and_overstates_no_bound(district_of, monkeypatch, seed):
+    district = district_of(mixed_district(seed))
+    best = solve(district, Layout(), Settings(gap=0.0)).plan.measures["annual_cost_EUR"]
+    monkeypatch.setattr("moodesign.problems.district.solve.MANY_BINARIES", 0)
+    for gap in (0.0, 0.03):
+        plan, bound, status = solve(district, Layout(), Settings(gap=gap))
+        assert status == "optimal"
+        assert plan.measures["annual_cost_EUR"] * (1 - gap - 1e-6) <= bound <= best * (1 + 1e-9)
