@@ -22,6 +22,7 @@ from moodesign._report.text import aligned, number
 from moodesign._run.design import for_json
 from moodesign._run.front_file import to_csv
 from moodesign._run.result import Result, load
+from moodesign._search.stall import hypervolume
 
 STORED = "comparison.json"
 
@@ -38,8 +39,6 @@ class Comparison:
     """
 
     def __init__(self, results: Mapping[str, Result], reference: dict[str, float]) -> None:
-        from moodesign._search.stall import hypervolume
-
         self._results, self.reference = results, reference
         objectives = next(iter(results.values())).objectives
         point = to_minimise(pd.DataFrame([reference]), objectives)[0]

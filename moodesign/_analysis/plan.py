@@ -19,7 +19,7 @@ MOST_SAMPLES = 10**8
 DEFAULT_SAMPLES = 10_000
 DEFAULT_LEVELS = 5
 # Blocks of a sensitivity analysis: the fewest, the default and the most.
-BLOCKS = {"sobol": (8, 1024, 2**16), "morris": (4, 20, 2000)}
+BLOCKS = {"sobol": (8, 8192, 2**16), "morris": (4, 20, 2000)}
 
 
 class Plan(Case):

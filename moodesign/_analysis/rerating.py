@@ -33,6 +33,7 @@ from moodesign._run.job import RunJob
 from moodesign._run.progress import Progress
 from moodesign._run.result import Result
 from moodesign._search.archive import non_dominated
+from moodesign.kernels import Floats
 
 CHANGEABLE = ("case", "operating", "limits")
 MOST_REASONS_PRINTED = 6
@@ -179,16 +180,28 @@ def _rate_vectors(job: RunJob, front: pd.DataFrame) -> pd.DataFrame:
     for variable in problem.operating if job.inner_loop else ():
         stored = front[variable.name].to_numpy(float)[offered]
         rows[:, rater.column[variable.name]] = stored.clip(variable.low, variable.high)
-    ratings = job.rate_rows(rows, operate=True)
-
-    # A design is given up only when the inner loop fails from the defaults too.
-    violation = rater.score(ratings.rows)[1]
-    if job.inner_loop and problem.operating and len(lost := np.flatnonzero(violation > 0)):
-        again = job.rate_rows(from_defaults[lost], operate=True)
-        better, order = rater.score(again.rows)[1] < violation[lost], np.arange(len(rows))
-        order[lost[better]] = len(rows) + np.flatnonzero(better)
-        ratings = pick(Ratings.join([ratings, again]), order)
+    if job.inner_loop and problem.operating:
+        ratings = _operate(job, rows, from_defaults)
+    else:
+        ratings = job.rate_rows(rows)
 
     rated = rater.typed(rater.frame(ratings)).set_axis(designs.index[offered])
     ruled_out = designs[~offered].assign(feasible=False, reason="the new case rules out one of its choices")
     return pd.concat([rated, ruled_out]).sort_index() if len(ruled_out) else rated
+
+
+def _operate(job: RunJob, stored: Floats, defaults: Floats) -> Ratings:
+    """From each design's stored operating point; where that is now infeasible, from the defaults too."""
+    score = job.rater.score
+    upset = np.flatnonzero(score(job.rate_rows(stored.copy()).rows)[1] > 0)
+    first = job.rate_rows(stored, operate=True)
+    if not len(upset):
+        return first
+    second = job.rate_rows(defaults[upset], operate=True)
+    (F, violation), (other_F, other_violation) = score(first.rows[upset]), score(second.rows)
+    with np.errstate(invalid="ignore"):
+        gain = np.nansum((F - other_F) / (np.abs(F) + np.abs(other_F)), axis=1)
+    is_better = (other_violation < violation) | ((other_violation == violation) & (gain > 0))
+    order = np.arange(len(stored))
+    order[upset[is_better]] = len(stored) + np.flatnonzero(is_better)
+    return pick(Ratings.join([first, second]), order)

@@ -6,13 +6,12 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from moodesign.kernels import Floats
 
 # From the first position and the one after the last, a row for each point.
 Sampler: TypeAlias = Callable[[int, int], Floats]
-Words: TypeAlias = NDArray[Any]  # of uint64
+Words: TypeAlias = Any  # arrays of uint64, whose shifts NumPy's stubs take for signed
 
 MORRIS_LEVELS = 4
 _SHUFFLE_ROUNDS = 6
@@ -45,7 +44,7 @@ def _mixed(words: Words) -> Words:
 def _shuffled(positions: Words, size: int, keys: Words) -> Words:
     """A permutation of range(size) that needs no table: a Feistel network, repeated until it lands inside."""
     half = max(1, math.ceil(math.log2(size) / 2))
-    mask, places, todo = np.uint64(2**half - 1), positions.copy(), np.arange(len(positions))
+    mask, places, todo = 2**half - 1, positions.copy(), np.arange(len(positions))
     while len(todo):
         left, right = places[todo] >> half, places[todo] & mask
         for key in keys:

@@ -102,7 +102,8 @@ def _study_for(draft: Draft, asked: Mapping[str, Any]) -> Study:
     range_faults: list[Fault] = []
     draft, ranges = take_ranges(draft, declared, range_faults)
     try:
-        study = resolve(draft)
+        # The study's search may be meant to start from this very screening.
+        study = resolve(draft.changed({"search.start": None}))
     except InputError as error:
         # Where a range is at fault the ranges were left in, and are no mistake themselves.
         others = [fault for fault in error.faults if not (range_faults and "screening" in fault.what)]

@@ -29,7 +29,7 @@ AtLeast = Annotated[list[str] | None, _repeated("--at-least", "NAME=VALUE", "A f
 
 def screen(
     study: StudyArgument,
-    samples: Annotated[int | None, typer.Option(metavar="N", help="Designs to rate. Default: 10000.")] = None,
+    samples: Annotated[int | None, typer.Option(metavar="N", help="Designs to rate in all.")] = None,
     method: Annotated[str, typer.Option(metavar="sobol|lhs|grid", help="How to spread them.")] = "sobol",
     levels: Annotated[
         int | None, typer.Option(metavar="N", help="Values of each continuous variable in a grid.")

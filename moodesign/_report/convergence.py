@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+import moocore
 import numpy as np
 
 from moodesign._analysis.choosing import to_minimise
 from moodesign._search.archive import non_dominated, thin
-from moodesign._search.stall import hypervolume
 from moodesign.kernels import Floats
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 MARKS = 40
 REFERENCE_MARGIN = 0.1
 # The front is thinned to this many points for each measurement, by the number of objectives.
-MEASURED_POINTS = {2: 5000, 3: 2000, 4: 300, 5: 60}
+MEASURED_POINTS = {2: 5000, 3: 2000, 4: 1000, 5: 200}
 
 
 def reference_point(F: Floats) -> Floats:
@@ -72,4 +72,4 @@ def _measure(result: Result, reference: Floats) -> list[tuple[int, float]]:
 def _worth(F: Floats, reference: Floats) -> float:
     if F.shape[1] == 1:
         return -float(F.min())
-    return hypervolume(F[thin(F, MEASURED_POINTS[F.shape[1]])], reference)
+    return float(moocore.hypervolume(F[thin(F, MEASURED_POINTS[F.shape[1]])], ref=reference))

@@ -39,7 +39,7 @@ def explorer_data(result: Result) -> dict[str, Any] | None:
         rows, on_front = _rows(result, room, list(marks))
         if rows.empty:
             return None
-        packed = [_pack(column, rows[column["name"]]) for column in columns if column["name"] in rows]
+        packed = [_pack(c, rows[c["name"]], _is_idle(problem, rows, c["name"])) for c in columns]
         size = sum(len(c["values"]) + sum(len(ascii(word)) + 8 for word in c["words"] or ()) for c in packed)
         if size <= DATA_BYTES or room < 50:
             break
@@ -49,7 +49,7 @@ def explorer_data(result: Result) -> dict[str, Any] | None:
         colour_by = "feasible"  # a name that no model may use
         codes = [0] * on_front + [1 if feasible else 2 for feasible in rows["feasible"].iloc[on_front:]]
         standing = {"name": colour_by, "role": "standing", "unit": "", "meaning": ""}
-        packed.append(_pack(standing, pd.Series(codes)) | {"label": "standing", "words": STANDINGS})
+        packed.append(_pack(standing, pd.Series(codes), False) | {"label": "standing", "words": STANDINGS})
     return {
         "count": len(rows),
         "onFront": on_front,
@@ -58,7 +58,6 @@ def explorer_data(result: Result) -> dict[str, Any] | None:
         "colourBy": colour_by,
         "limits": problem["limits"],
         "bindingMargin": BINDING_MARGIN,
-        "onlyIf": {k: [switch, list(map(number, on))] for k, (switch, on) in problem["only_if"].items()},
         "marks": [[id, names] for id, names in marks.items()],
         "sample": _sample_note(result, len(rows), on_front),
     }
@@ -113,13 +112,22 @@ def _sample_note(result: Result, shown: int, on_front: int) -> str:
     return " ".join(notes)
 
 
-def _pack(column: dict[str, Any], values: pd.Series) -> dict[str, Any]:
+def _is_idle(problem: dict[str, Any], rows: pd.DataFrame, name: str) -> Any:
+    """The designs in which a variable does not matter, and so shows as a gap."""
+    is_goal = any(goal["name"] == name for goal in (*problem["objectives"], *problem["limits"]))
+    if is_goal or name not in problem["only_if"]:
+        return False
+    switch, values = problem["only_if"][name]
+    return ~rows[switch].isin(values).to_numpy()
+
+
+def _pack(column: dict[str, Any], values: pd.Series, is_gap: Any) -> dict[str, Any]:
     words = None
     if values.dtype.kind not in "fiu":
         codes, found = pd.factorize(values.map(number).astype(str), sort=True)
         words, values = [word[:LONGEST_TEXT] for word in found], pd.Series(codes)
     exact = values.to_numpy(float)
-    exact = np.where(np.isfinite(exact), exact, np.nan)
+    exact = np.where(np.isinf(exact) | is_gap, np.nan, exact)
     finite = exact[~np.isnan(exact)]
     is_whole = bool((finite % 1 == 0).all())
     with np.errstate(over="ignore", invalid="ignore"):

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 LOG_RATIO = 30.0  # an axis whose ends differ by this factor is logarithmic
 MOST_IN_LEGEND = 24
 LONGEST_LEGEND_TEXT = 48
+LABEL_BOX = {"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 1}
 
 Groups = Sequence[tuple[str, pd.DataFrame]]
 
@@ -40,13 +41,16 @@ def front_drawing(result: Result) -> Drawing:
     by = problem["colour_by"] if problem["colour_by"] in front else ""
     groups = [(number(value), rows) for value, rows in front.groupby(by)] if by else [("", front)]
     marks = landmarks(front, result.objectives)
+    marked = front[front["id"].isin(marks)].to_dict("records")
 
     def mark(axes: Axes, horizontal: str, vertical: str) -> None:
-        for row in front[front["id"].isin(marks)].to_dict("records"):
+        for row in marked:
             point, text = (row[horizontal], row[vertical]), f"{row['id']}"
             text = f"knee: {text}" if "knee" in marks[row["id"]] else text
             axes.plot(*point, "o", ms=11, mfc="none", mec="black", mew=1.1)
-            axes.annotate(text, point, xytext=(8, 7), textcoords="offset points", fontsize="small")
+            axes.annotate(
+                text, point, xytext=(8, 7), textcoords="offset points", fontsize="small", bbox=LABEL_BOX
+            )
 
     noun = "other sample" if result._record["kind"] == "screening" else "other"
     title = f"{problem['name']}: {designs_text(len(front))} that no {noun} beats"

@@ -15,6 +15,7 @@ from moodesign._analysis.choosing import Rule
 from moodesign._analysis.findings import Findings
 from moodesign._declare.sheet import Sheet
 from moodesign._errors import Fault, InputError
+from moodesign._report.front_plot import designs_text
 from moodesign._run.design import Design, sheet_of
 from moodesign._run.folder import RunFolder
 from moodesign._run.front_file import read_front_of, stored_front
@@ -230,8 +231,8 @@ class Result:
         return result_html(self)
 
     def __repr__(self) -> str:
-        name, designs = self._record["problem"]["name"], len(self.front)
-        return f"<Result of {name}: {designs:,} designs from {self.evaluations:,} evaluations, {self.status}>"
+        name, designs = self._record["problem"]["name"], designs_text(len(self.front))
+        return f"<Result of {name}: {designs} from {self.evaluations:,} evaluations, {self.status}>"
 
 
 def load(folder: str | os.PathLike[str]) -> Result:

@@ -61,7 +61,7 @@ function scale(column, start, end, pad) {
         const stride = Math.ceil(column.words.length / (2 * count));
         return column.words.map((word, k) => [k, shortened(word, 16)]).filter(([k]) => k % stride === 0);
       }
-      if (column.levels?.length <= 5 && column.whole) return column.levels.map((value) => [value, number(value)]);
+      if (column.levels?.length <= 5 && column.whole) return column.levels.filter(Number.isFinite).map((v) => [v, number(v)]);
       let values = log ? logTicks(back(low), back(high), count) : [];
       if (values.length < 2) values = roundTicks(back(low), back(high), count, column.whole);
       const isPlain = (value) => value === 0 || (Math.abs(value) >= 1e-5 && Math.abs(value) < 1e10);

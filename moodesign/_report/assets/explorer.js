@@ -11,7 +11,7 @@ function unpacked(column) {
     if (value > high) high = value;
     if (levels.size <= MOST_GROUPS) levels.add(value);
   }
-  return { ...column, values, low, high, levels: [...levels].sort((a, b) => a - b) };
+  return { ...column, values, low, high, levels: Array.from(Float64Array.from(levels).sort()) };
 }
 
 function shuffledRows(count) {
@@ -32,7 +32,7 @@ function explore(data) {
   const view = {
     columns, named, count: data.count, chosen: data.marks.length ? rowOf(data.marks[0][0]) : 0,
     y: goals[0], x: goals[1] ?? variables[0] ?? ids,
-    shown: [...new Set([...goals, ...varied.filter((column) => column.name === data.colourBy), ...variables])]
+    shown: [...new Set([...goals, ...varied.filter((column) => column.name === data.colourBy), ...variables, ...varied])]
       .slice(0, FIRST_COLUMNS),
     marks: new Map(data.marks.map(([id, names]) => [rowOf(id), names])),
     filters: new Map(), passes: new Uint8Array(data.count), groups: new Uint8Array(data.count),
@@ -64,7 +64,7 @@ function explore(data) {
   const plots = [scatterPlot(view), parallelPlot(view)];
 
   function wordFor(column, value) {
-    return column.words ? column.words[value] : column === ids ? String(value) : number(value);
+    return column.words ? column.words[value] ?? "-" : column === ids ? String(value) : number(value);
   }
 
   function refresh() {
@@ -109,7 +109,7 @@ function explore(data) {
     colour = column;
     hidden.clear();
     const levels = column?.levels ?? [];
-    for (const i of rows) view.groups[i] = Math.max(0, levels.indexOf(column?.values[i]));
+    for (const i of rows) view.groups[i] = Math.max(0, levels.findIndex((level) => Object.is(level, column.values[i])));
     view.drawOrder = [...rows].sort((a, b) => view.groups[b] - view.groups[a]);
     byId("legend").replaceChildren(column ? `${column.label}:` : "", ...levels.map((value, group) => {
       const key = html("canvas", { width: 28, height: 28 }), pen = key.getContext("2d");

@@ -44,7 +44,7 @@ function parallelPlot(view) {
   function stroke(pen, i, colour) {
     pen.strokeStyle = colour;
     pen.beginPath();
-    for (const axis of axes) pen.lineTo(axis.x, axis.ys[i]);
+    axes.forEach(({ x, ys }, k) => (Number.isFinite(axes[k - 1]?.ys[i]) ? pen.lineTo(x, ys[i]) : pen.moveTo(x, ys[i])));
     pen.stroke();
   }
 
@@ -76,9 +76,9 @@ function parallelPlot(view) {
       const [low, high] = view.filters.get(column).map((value) => Math.min(bottom, Math.max(top, y.at(value) || bottom)));
       return svg("rect", { class: "brush", x: x - 7, y: high, width: 14, height: Math.max(low - high, 1) });
     });
-    const placed = axes.filter(({ ys }) => Number.isFinite(ys[view.chosen]));
-    const points = placed.map(({ x, ys }) => `${x},${ys[view.chosen]}`).join(" ");
-    overlay.replaceChildren(svg("polyline", { class: "chosen", points }), ...brushes);
+    const isPlaced = (k) => Number.isFinite(axes[k]?.ys[view.chosen]);
+    const steps = axes.map(({ x, ys }, k) => (isPlaced(k) ? `${isPlaced(k - 1) ? "L" : "M"}${x} ${ys[view.chosen]}` : ""));
+    overlay.replaceChildren(svg("path", { class: "chosen", d: steps.join("") }), ...brushes);
   }
 
   field.addEventListener("click", (event) => {

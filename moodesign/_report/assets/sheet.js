@@ -1,17 +1,12 @@
 // The data sheet of the chosen design.
 function showSheet(view) {
-  const i = view.chosen, { limits, onlyIf, objectives, bindingMargin, onFront } = DATA.explorer;
+  const i = view.chosen, { limits, objectives, bindingMargin, onFront } = DATA.explorer;
   const isRejected = i >= onFront && view.named.get("feasible").values[i] === 2;
   const cell = (text, kind = false) => html("td", { class: kind }, text);
   const group = (title, rows) =>
     rows.length ? [html("div", {}, html("h3", {}, title), html("table", { class: "values" }, ...rows))] : [];
 
-  function isActive(column) {
-    if (!Object.hasOwn(onlyIf, column.name)) return true;
-    const [name, values] = onlyIf[column.name];
-    return values.includes(view.text(view.named.get(name), i));
-  }
-
+  const isActive = (column) => column.role === "output" || !Number.isNaN(column.values[i]);
   const valueRow = (column) => html(
     "tr", { title: column.meaning, "data-name": column.name },
     cell(column.unit ? column.label.slice(0, -column.unit.length - 3) : column.label, "text"),

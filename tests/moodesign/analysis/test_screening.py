@@ -89,6 +89,18 @@ def test_failures_that_differ_only_in_their_figures_are_counted_together():
     assert found.failures["samples"].tolist() == [found.failed] == [pytest.approx(256 / 9, abs=1)]
 
 
+def test_the_page_shows_a_gap_where_a_variable_does_not_matter():
+    import base64
+
+    from moodesign._report.explorer import explorer_data
+
+    columns = {c["name"]: c for c in explorer_data(screen(MIXED, 64, workers=1))["columns"]}
+    kind, fins = (
+        np.frombuffer(base64.b64decode(columns[name]["values"]), "<f4") for name in ("kind", "fins")
+    )
+    assert np.array_equal(np.isnan(fins), kind == columns["kind"]["words"].index("plain"))
+
+
 def test_a_grid_too_large_is_refused_with_its_size(tmp_path):
     with pytest.raises(InputError, match="1,000,000,000,000 designs"):
         screen(SQUARE, method="grid", levels=10**6, out=tmp_path / "run")
@@ -146,7 +158,7 @@ def test_only_sobol_samples_can_be_extended(tmp_path):
 
 
 def test_a_search_starts_from_a_screening(tmp_path):
-    best = screen(SQUARE, 500, out=tmp_path, workers=1).front
+    best = screen(SQUARE, 500, search={"start": str(tmp_path)}, out=tmp_path, workers=1).front
     first = optimize(SQUARE, start=str(tmp_path), evaluations=120, workers=1).history()
     assert set(best["x"]) <= set(first["x"])
 

@@ -21,7 +21,7 @@ def linear(x1, x2, x3):
 def test_sobol_indices_of_the_ishigami_function_are_the_analytic_ones(seed):
     V1, V2 = (1 + 0.1 * np.pi**4 / 5) ** 2 / 2, 7**2 / 8
     V13 = 0.1**2 * np.pi**8 * (1 / 18 - 1 / 50)
-    result = screen(problem_of(ishigami, -np.pi, np.pi), 20_000, sensitivity="sobol", seed=seed, workers=1)
+    result = screen(problem_of(ishigami, -np.pi, np.pi), sensitivity="sobol", seed=seed, workers=1)
     found = result.screening.sensitivity.set_index("input").sort_index()
     for column, parts in (("first_order", [V1, V2, 0]), ("total", [V1 + V13, V2, V13])):
         error = (found[column] - np.array(parts) / (V1 + V2 + V13)).abs()
