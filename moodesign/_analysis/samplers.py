@@ -64,7 +64,7 @@ def latin_hypercube(dimensions: int, size: int, seed: int) -> Sampler:
             _shuffled(positions, size, key[1:]) + ((_mixed(positions + key[0]) >> 44) + 0.5) / 2**20
             for key in keys
         ]
-        return np.column_stack(columns) / size
+        return np.asarray(np.column_stack(columns) / size)
 
     return points
 
