@@ -226,7 +226,7 @@ class Formulation:
     def _add_choices(self, elastic: bool) -> None:
         """Each demand for heat or cold has a source, and at most one service route."""
         district = self.district
-        demanded = dict.fromkeys(map(tuple, np.argwhere(district.demand[:, :EL].any(axis=2)).tolist()))
+        demanded = dict.fromkeys((n, k) for n, k in np.argwhere(district.demand[:, :EL].any(axis=2)).tolist())
         groups = []
         for bus in demanded | district.sources:
             sources = district.sources.get(bus, [])

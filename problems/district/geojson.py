@@ -105,10 +105,10 @@ def _parse(file: InputFile) -> Row:
     _refuse_above(LARGEST_BYTES, len(file.content), "bytes", file.name)
     cure = "Export the layer as GeoJSON again."
     try:
-        try:
-            document = json.loads(file.content)
-        except UnicodeDecodeError:
-            document = json.loads(file.content.decode("cp1252", errors="replace"))
+        document = json.loads(file.content)
+    except UnicodeDecodeError as error:
+        what = f"it is not UTF-8, as GeoJSON must be: see byte {error.start}."
+        raise InputError(Fault(file.name, what, "Save it again as UTF-8."), file.name) from None
     except json.JSONDecodeError as error:
         where = f"{file.name} line {error.lineno}, column {error.colno}"
         raise InputError(Fault(where, f"it is not valid JSON: {error.msg}.", cure), file.name) from None

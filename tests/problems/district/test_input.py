@@ -163,6 +163,10 @@ def test_bad_geojson_is_refused_with_its_place(mapped, monkeypatch, document, wo
     assert words in refusal(mapped(document))
 
 
+def test_geojson_in_a_code_page_is_refused_and_not_guessed(mapped):
+    assert "not UTF-8" in refusal(mapped(json.dumps(town_map()).replace('"A"', '"S\u00fcd"'), "cp1252"))
+
+
 def damaged(document, chance):
     junk = [None, True, -1, 0, 1e9, 1e400, 10**400, "", "x", [], {}, [[]], [0, 0], "Point", "MultiPolygon"]
     document = copy.deepcopy(document)

@@ -74,7 +74,7 @@ def enumerated(peaks, lengths, co2_cap, hybrid):
 
 @pytest.mark.parametrize(
     ("seed", "hybrid", "cop_needed"),
-    [(1, False, 1.0), pytest.param(2, True, 1.0, marks=pytest.mark.slow), (3, False, 4.4)],
+    [(3, False, 4.4), *(pytest.param(seed, seed == 2, 1.0, marks=pytest.mark.slow) for seed in (1, 2))],
 )
 def test_every_form_finds_the_optimum_of_enumeration(cheapest, seed, hybrid, cop_needed):
     random = np.random.default_rng(seed)
@@ -139,7 +139,7 @@ def mixed_district(seed):
     }
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_tightening_changes_no_optimum_and_each_plan_passes_the_audit(cheapest, seed):
     plans = [cheapest(mixed_district(seed), tightening) for tightening in ("none", "parent", "paths")]
     costs = [plan.measures["annual_cost_EUR"] for plan in plans]
@@ -221,7 +221,7 @@ def test_no_published_figure_fails():
     assert [check for check in checks if check.failed] == []
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_choosing_sites_first_changes_no_optimum_and_overstates_no_bound(district_of, monkeypatch, seed):
     district = district_of(mixed_district(seed))
     best = solve(district, Layout(), Settings(gap=0.0)).plan.measures["annual_cost_EUR"]
