@@ -69,11 +69,7 @@ def main():
     compare("cheap compiled model, 200,000 designs", RUNS / "pump-station.toml", 200_000, 5)
     compare("cheap plain model, 200,000 designs", line(0), 200_000, 5)
     shares = checkpoint_share(steam, 100_000), checkpoint_share(RUNS / "pump-station.toml", 10**6)
-    print(
-        "\nCheckpoints take {:.1%} of the steam generator's time, and {:.1%} of the cheap model's.".format(
-            *shares
-        )
-    )
+    print("\nCheckpoints: {:.1%} of the steam generator's time, {:.1%} of the cheap model's.".format(*shares))
     round_trip, task = dask_costs()
     print(
         f"On Dask, a generation's round trip takes {round_trip * 1e3:.0f} ms, and each task {task * 1e3:.1f} ms."

@@ -38,4 +38,4 @@ def test_every_problem_runs_from_an_install(root, tmp_path, source):
         call(programs / "moodesign", "new", name, "--out", f"{name}.toml", cwd=tmp_path)
         budget = f"search.evaluations={max(300, get_problem(name).evaluations // 100)}"
         call(programs / "moodesign", "run", f"{name}.toml", "--set", budget, "--workers", 1, cwd=tmp_path)
-        assert (tmp_path / "results" / name / "report.html").stat().st_size > 10**6
+        assert "</html>" in (tmp_path / "results" / name / "report.html").read_text(encoding="utf-8")

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from moodesign._run.design import Design
     from moodesign._run.result import Result
 
-LONGEST_CELL = 70
+LONGEST_CELL = 100
 SUMMARY_ROWS = 9
 SUMMARY_COLUMNS = 7
 
@@ -73,7 +73,9 @@ def table_rows(table: SheetTable) -> list[list[Any]]:
 
 
 def is_active(problem: Mapping[str, Any], name: str, values: Mapping[str, Any]) -> bool:
-    """False for a structure's raw text, and for a variable that does not matter in this design."""
+    """False for a structure's raw text, a failure code of 0, and a variable that does not matter here."""
+    if name == "failure":
+        return bool(values[name])
     switch = problem["only_if"].get(name)
     return name not in problem["structures"] and (switch is None or values[switch[0]] in switch[1])
 
@@ -91,7 +93,7 @@ def data_sheet(design: Design) -> str:
         ]
         parts += [f"{heading}\n{aligned(rows)}"] if rows else []
     if len(limits := design.limits):
-        rows = [
+        states = [
             (
                 row.name,
                 row.value,
@@ -102,7 +104,7 @@ def data_sheet(design: Design) -> str:
             )
             for row in limits.itertuples()
         ]
-        parts.append(f"Limits\n{aligned(rows)}")
+        parts.append(f"Limits\n{aligned(states)}")
     parts += [f"{table.title}\n{aligned(table_rows(table))}" for table in design._sheet.tables.values()]
     for heading, notes in (("Notes", design.notes), ("Limits of the model", problem["caveats"])):
         items = [textwrap.fill(note, 108, initial_indent="  - ", subsequent_indent="    ") for note in notes]

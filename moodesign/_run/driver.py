@@ -131,7 +131,7 @@ class Driver:
             job.notice("The clock stopped part of this run, so another run may give another front.")
         for text in front_notices(problem, front):
             job.notice(text)
-        blocking = None if len(front) else blocking_limits(problem, candidates)
+        blocking = None if len(front) else blocking_limits(problem, candidates, job.log.first_failure)
         if blocking:
             job.notice(explain_blocking(blocking))
         if self.folder:

@@ -28,15 +28,14 @@ def select_front(problem: Problem, candidates: pd.DataFrame) -> pd.DataFrame:
     F = objective_values(problem, front)
     kept = non_dominated(F)
     front = front.iloc[kept[np.lexsort(F[kept].T[::-1])]].reset_index(drop=True)
-    front.insert(0, "id", np.arange(len(front)))
-    return front
+    return pd.concat([pd.DataFrame({"id": np.arange(len(front))}), front], axis=1)
 
 
-def blocking_limits(problem: Problem, candidates: pd.DataFrame) -> dict[str, Any]:
+def blocking_limits(problem: Problem, candidates: pd.DataFrame, first_failure: str) -> dict[str, Any]:
     """The candidate with the least violation, and the limits that it breaks."""
     judged = judge(problem, candidates) if len(candidates) else None
     if judged is None or is_failure(judged["reason"]).all():
-        return {"limits": [], "reason": "" if judged is None else judged["reason"].iloc[0]}
+        return {"limits": [], "reason": first_failure or ("" if judged is None else judged["reason"].iloc[0])}
     rated = judged[~is_failure(judged["reason"])]
     excess = np.maximum(violations(problem, rated), 0.0)
     i = int(excess.sum(axis=1).argmin())

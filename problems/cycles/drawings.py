@@ -41,6 +41,7 @@ def duty_diagrams(profiles: Mapping[str, Floats], figure: Figure) -> None:
         axes.set(
             title=f"{name}, pinch {hot[row] - cold[row]:.1f} K", xlabel="duty [kW]", ylabel="temperature [°C]"
         )
+        axes.locator_params(axis="x", nbins=4)
         if place == 1:
             figure.legend(loc="outside lower center", ncols=3)
 
