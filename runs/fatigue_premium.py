@@ -54,7 +54,7 @@ def draw(figure):
     for od, part in pandas.concat(fronts).groupby("tube_od_mm"):
         middle = part.sort_values("water_dp_bar").iloc[len(part) // 2]
         place = middle.water_dp_bar, middle.cost_USD / 1e6
-        axes.annotate(f"{od:g} mm tubes", place, xytext=(14, 10), textcoords="offset points")
+        axes.annotate(f"{od:g} mm", place, xytext=(-8, -14), textcoords="offset points", ha="right")
     axes.axvline(WATER_DP_BAR, color="0.5", linestyle=":")
     axes.set(xscale="log", xlabel="Water-side pressure drop [bar]", ylabel="Cost of one train [million USD]")
     axes.xaxis.set_major_formatter("{x:g}")

@@ -34,7 +34,8 @@ problem = Problem(
         "Heating rates are pre-design figures after EN 12952-3, not a code calculation. The drum's is "
         "calibrated to one published value, and the fatigue curve and the steel's strength are unverified.",
         "The drum is sized by a steam-space rule inferred from one published design "
-        "(case.evaporator.steam_space_load_per_h). That rule and the pinch decide which tubes heat fast enough.",
+        "(case.evaporator.steam_space_load_per_h). That rule and the pinch decide which tubes "
+        "heat fast enough.",
         "Fatigue is checked where downcomers join the drum and tubes join the coil headers. Riser nozzles, "
         "evaporator shells, differences from top to bottom of the drum, creep and vibration are not.",
         'Unless case.drum_pressure is "coupled", the drum pressure ignores each design\'s superheater loss, '

@@ -60,7 +60,8 @@ class Exact(Search):
         self._goals = goals_of(problem, parts)
         self._joint = [goal for goal in self._goals if not goal.separable]
         axes = {part: [self._values(name) for name in PART_VARIABLES[part]] for part in parts}
-        if faults := [*goal_faults(self._goals), *_size_faults(axes)]:
+        covered = math.prod(len(self._values(name)) for name in self._variables)
+        if faults := [*goal_faults(self._goals, covered), *_size_faults(axes)]:
             raise InputError(faults, "the study")
 
         self._grids = {
@@ -75,7 +76,7 @@ class Exact(Search):
         self._tasks = [Task(common, group) for common in commons for group in groups]
         self._done = 0
         self._front = self._empty(len(problem.objectives))
-        self.facts["designs_covered"] = float(len(commons) * math.prod(map(len, self._grids.values())))
+        self.facts["designs_covered"] = float(covered)
 
     def _empty(self, objectives: int) -> Shortlist:
         return Shortlist(np.empty((0, len(self._variables))), np.empty((0, objectives)))
@@ -174,7 +175,7 @@ class Exact(Search):
 
         def summed_violation(scores: Floats) -> Floats:
             misses = [self._joint[k].violation(scores[:, 1 + i]) for i, k in enumerate(limited)]
-            return np.sum([scores[:, 0], *misses], axis=0)[:, None]
+            return np.reshape(np.sum([scores[:, 0], *misses], axis=0), (-1, 1))
 
         designs = [np.array([variable.default for variable in self._variables.values()], dtype=float)]
         for _, tasks in itertools.groupby(self._tasks, key=lambda task: task.common):

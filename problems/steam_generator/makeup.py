@@ -12,6 +12,7 @@ from moodesign.problems.steam_generator.merge import Criterion
 from moodesign.problems.steam_generator.quantities import COILS, EXCHANGERS, HTF_PATHS
 
 MOST_CRITERIA = 4  # the lists of partial designs grow about tenfold with each
+MOST_DESIGNS_FOR_THREE_TOTALS = 1e8
 
 PART_VARIABLES = {name: (f"{name}_layers", f"{name}_tubes_per_layer") for name in COILS} | {
     "evaporator": ("evaporator_layers", "evaporator_tubes_per_layer", "drums", "risers", "riser_od_mm")
@@ -93,7 +94,7 @@ def _goal(name: str, sign: float, present: Sequence[str], objective: bool) -> Go
     return Goal(name, field, [part for part in parts if part in present], sign * factor, criterion, 1.0)
 
 
-def goal_faults(goals: Sequence[Goal]) -> Iterator[Fault]:
+def goal_faults(goals: Sequence[Goal], designs: int) -> Iterator[Fault]:
     cure = 'or use method = "nsga2".'
     joint = [goal.name for goal in goals if not goal.separable]
     for name in sorted({name for name in joint if joint.count(name) > 1}):
@@ -102,3 +103,8 @@ def goal_faults(goals: Sequence[Goal]) -> Iterator[Fault]:
     if len(joint) > MOST_CRITERIA:
         what = f"with the limited totals they are {len(joint)}: {', '.join(joint)}."
         yield Fault("objectives", what, f"Keep at most {MOST_CRITERIA}, {cure}")
+    totals = [goal.name for goal in goals if goal.criterion.objective and len(goal.parts) > 1]
+    if len(totals) > 2 and designs > MOST_DESIGNS_FOR_THREE_TOTALS:
+        what = f"the front of {', '.join(totals)} among {designs:.1e} designs is too large to list."
+        fewer = f"narrow the ranges to {MOST_DESIGNS_FOR_THREE_TOTALS:.0e} designs"
+        yield Fault("objectives", what, f"Make one of them a limit, {fewer}, {cure}")

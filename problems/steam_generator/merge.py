@@ -74,7 +74,7 @@ def best_designs(
         return front
     ceilings = np.array([criterion.ceiling for criterion in criteria])
     objectives = objectives_of or (lambda scores: scores[:, : front.scores.shape[1]])
-    extent = sum(np.ptp(options.scores, axis=0) for options in lists)
+    extent = np.sum([np.ptp(options.scores, axis=0) for options in lists], axis=0)
     trees, rivals = [_tree(options.scores, extent) for options in lists], _tree(front.scores)
 
     def total(parts: Sequence[Floats]) -> Floats:

@@ -99,6 +99,7 @@ def test_branch_and_bound_agrees_with_trying_every_combination(seed, count):
     [
         ({"limits": {"water_dp_bar": {"min": 0.5}}}, "pushed both up and down"),
         ({"minimize": ["cost_USD", "water_dp_bar", "mass_t", "area_m2"]}, "Keep at most 4"),
+        ({"minimize": ["cost_USD", "water_dp_bar", "htf_dp_bar"]}, "too large to list"),
         ({"search": {"riser_step_mm": 0.1}}, "options for the evaporator"),
     ],
 )
