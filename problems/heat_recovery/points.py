@@ -26,7 +26,7 @@ class Point(NamedTuple):
 
 def outlet(row: Row) -> float:
     """[C] A utility without a target stays at its supply temperature."""
-    return float(row.get("target_C", row["supply_C"]))
+    return float(row["target_C" if "target_C" in row else "supply_C"])
 
 
 def is_hot(row: Row) -> bool:
