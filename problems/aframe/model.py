@@ -18,7 +18,7 @@ from moodesign.kernels.aframe.costs import (
     published_frame_cost,
 )
 from moodesign.kernels.aframe.fan import sound_power
-from moodesign.kernels.aframe.steam import COLDEST
+from moodesign.kernels.aframe.steam import COLDEST, HOTTEST
 from moodesign.kernels.aframe.washing import wash_count
 from moodesign.kernels.aframe.year import Plant, build_cell, life_states, solve_periods
 from moodesign.kernels.constants import ZERO_C
@@ -104,8 +104,9 @@ def _summarise(
     worst = 0.0
     for i in range(len(solved)):
         for p in range(len(periods)):
-            if not solved[i, p, year.SOLVED] and not solved[i, p, year.T_TUBE] <= worst:
-                worst, failure = solved[i, p, year.T_TUBE], OVERLOADED + 2 * p
+            burden = periods[p, year.LOAD] / (HOTTEST - periods[p, year.T_AIR])
+            if not solved[i, p, year.SOLVED] and burden > worst:
+                worst, failure = burden, OVERLOADED + 2 * p
 
     peak = solved[-1, peak_period(solved[-1])]
     if costs.published:
