@@ -71,9 +71,7 @@ def main():
     shares = checkpoint_share(steam, 100_000), checkpoint_share(RUNS / "pump-station.toml", 10**6)
     print("\nCheckpoints: {:.1%} of the steam generator's time, {:.1%} of the cheap model's.".format(*shares))
     round_trip, task = dask_costs()
-    print(
-        f"On Dask, a generation's round trip takes {round_trip * 1e3:.0f} ms, and each task {task * 1e3:.1f} ms."
-    )
+    print(f"Dask: {round_trip * 1e3:.0f} ms for a generation's round trip, {task * 1e3:.1f} ms a task.")
 
 
 if __name__ == "__main__":

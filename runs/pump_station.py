@@ -16,7 +16,7 @@ class Site(NamedTuple):
 
 
 class Rating(NamedTuple):
-    capital_EUR: float
+    investment_EUR: float
     power_kW: float
     spare_head_m: float
     velocity_m_s: float
@@ -39,7 +39,7 @@ problem = Problem(
     case=Site,
     design=[Real("bore_m", 0.2, 0.7), Integer("pumps", 1, 4), Choice("lining", ("cement", "epoxy"))],
     operating=[Real("speed", 0.5, 1.2)],  # set by the inner loop, for each design
-    objectives=[Minimize("power_kW"), Minimize("capital_EUR")],
+    objectives=[Minimize("power_kW"), Minimize("investment_EUR")],
     constraints=[AtLeast("spare_head_m", 0.0, why="the pumps must deliver"), AtMost("velocity_m_s", 3.0)],
     model=pump_station,
 )

@@ -12,6 +12,16 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A family's quick tests stay on one worker, so that its kernels are compiled once."""
+    for item in items:
+        folders = item.path.relative_to(ROOT / "tests").parts[:-1]
+        is_family = len(folders) == 2 and folders[0] in ("kernels", "problems")
+        if is_family and not item.get_closest_marker("slow"):
+            item.add_marker(pytest.mark.xdist_group(folders[1]))
+
+
 @pytest.fixture(scope="session")
 def root():
     return ROOT

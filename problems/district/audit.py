@@ -19,7 +19,7 @@ class Entry(NamedTuple):
     """One line of a plan's yearly accounts."""
 
     item: str
-    capital_EUR: float = 0.0
+    investment_EUR: float = 0.0
     annuity_EUR: float = 0.0
     maintenance_EUR: float = 0.0
     running_EUR: float = 0.0
@@ -143,7 +143,7 @@ def _connections(plan: Plan) -> Iterator[str]:
 
 def _totals(plan: Plan, slack: float) -> Iterator[str]:
     district, entries = plan.district, accounts(plan)
-    for name in ("annual_cost_EUR", "co2_t", "capital_EUR", "primary_energy_MWh"):
+    for name in ("annual_cost_EUR", "co2_t", "investment_EUR", "primary_energy_MWh"):
         parts = [getattr(entry, name) for entry in entries]
         if not abs(sum(parts) - plan.measures[name]) <= TOLERANCE * sum(map(abs, parts)):
             yield f"{name} is not the sum of its parts"

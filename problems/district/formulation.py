@@ -14,7 +14,7 @@ from moodesign.problems.milp import ABSENT, Floats, Indices, Model
 
 COST, CO2 = "annual_cost_EUR", "co2_t"
 # The outputs that are linear, and so can be traded and limited inside the model.
-MEASURES = (COST, CO2, "capital_EUR", "primary_energy_MWh", "peak_import_kW", "network_share")
+MEASURES = (COST, CO2, "investment_EUR", "primary_energy_MWh", "peak_import_kW", "network_share")
 
 
 class Linear(NamedTuple):
@@ -122,7 +122,7 @@ class Formulation:
 
         new = ~each(items, "existing", bool)
         yearly = each(items, "annuity") * new + each(items, "maintenance")
-        for name, share in ((COST, yearly), ("capital_EUR", new)):
+        for name, share in ((COST, yearly), ("investment_EUR", new)):
             self._terms[name] += [
                 (share, self._switched(each(items, "fixed_cost"), self.built)),
                 (share * each(items, "size_cost"), self.size),

@@ -21,7 +21,7 @@ OUTPUTS = (
     Output("gap", "most that a design as clean could save, as a share; 1 if unproven"),
     Output("stopped_early", "1 if the clock stopped the solver short of the gap that was asked for"),
     Output(CATALOGUE_COST, "yearly cost with each pipe rounded up to a size of the catalogue"),
-    Output("capital_EUR", "investment"),
+    Output("investment_EUR", "investment"),
     Output("primary_energy_MWh", "fuel and the grid's primary energy, a year"),
     Output("peak_import_kW", "most electricity bought at once"),
     Output("network_share", "share of the heat and cold that the networks deliver"),

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from moodesign import InputError
+from moodesign import InputError, Problem
 from moodesign.authoring import Job, given
 from moodesign.kernels.search.sorting import rank_and_crowd
 from moodesign.problems.district import rating
@@ -33,7 +33,7 @@ PRICE_DECADES = 4.0  # spanned by a price gene, about the slope of the whole fro
 
 class StructureOptions(SweepOptions):
     points: int = given(8, "MILP designs that seed the search and are its yardstick", at_least=2, at_most=500)
-    population: int = given(40, "structures in each generation", at_least=4, at_most=10_000)
+    pop_size: int = given(40, "structures in each generation", at_least=4, at_most=10_000)
 
 
 class Member(NamedTuple):
@@ -55,11 +55,12 @@ class StructureSearch(ExactSearch):
     summary = "NSGA-II over structures at catalogue pipe prices, seeded by the MILP"
     budgeted = True
 
+    @classmethod
+    def adapt(cls, problem: Problem) -> Problem:
+        goals = [type(goal)(CATALOGUE_COST) if goal.name == COST else goal for goal in problem.objectives]
+        return problem.replace(objectives=goals)
+
     def __init__(self, job: Job) -> None:
-        goals = job.problem.objectives
-        swapped = [type(goal)(CATALOGUE_COST) if goal.name == COST else goal for goal in goals]
-        if CATALOGUE_COST not in [goal.name for goal in goals]:
-            job.problem = job.problem.replace(objectives=swapped)
         super().__init__(job)
         self.genome = Genome(job.plant)
         self.generation = 0
@@ -76,7 +77,7 @@ class StructureSearch(ExactSearch):
         if not self.generation and (point := self.sweep.step()):
             self.repeatable &= point.status != "time limit"
             return True
-        size = self.job.options.population
+        size = self.job.options.pop_size
         if self.sweep.reason or self.evaluations + size > budget:
             return False
         random = np.random.default_rng([self.job.seed, self.generation])

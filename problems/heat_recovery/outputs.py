@@ -24,7 +24,7 @@ OUTPUTS = (
     Output("recovered_kW", "mean heat passed between process streams"),
     Output("hot_utility_kW", "mean"),
     Output("cold_utility_kW", "mean"),
-    Output("smallest_approach_K", "anywhere in any unit, in any scenario"),
+    Output("min_approach_K", "anywhere in any unit, in any scenario"),
     Output("unmet_kW", "heating or cooling that nothing provides, in the worst scenario"),
     Output("failure", "0, or the number of the reason why the network cannot be rated"),
 )
@@ -96,7 +96,7 @@ def summarise(
         "recovered_kW": mean.recovered / 1e3,
         "hot_utility_kW": mean.heating / 1e3,
         "cold_utility_kW": mean.cooling / 1e3,
-        "smallest_approach_K": approach,
+        "min_approach_K": approach,
         "unmet_kW": max(point.unmet for point in points) / 1e3,
         "failure": 0,
     }

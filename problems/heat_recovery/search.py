@@ -35,7 +35,7 @@ GENES = (
         "hot_utility_kW",
         "cold_utility_kW",
     ),
-    ("area_m2", "recovery_area_m2", "smallest_approach_K"),
+    ("area_m2", "recovery_area_m2", "min_approach_K"),
     ("units", "splits"),
     ("hot_utility_kW", "recovered_kW"),
     ("cold_utility_kW",),

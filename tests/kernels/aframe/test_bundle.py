@@ -7,6 +7,7 @@ from fluids.geometry import AirCooledExchanger
 
 from moodesign.kernels.aframe.bundle import air_resistance, drag
 from moodesign.kernels.aframe.frame import downstream_loss, upstream_loss
+from moodesign.kernels.correlations.inclined_bundle import contraction_coefficient, incidence_loss
 from moodesign.problems.aframe.model import cell_of
 
 RHO, CP, MU, K = 1.12, 1010.0, 1.9e-5, 0.027
@@ -95,5 +96,12 @@ def test_frame_regression_pin(plant, usual, reference):
     bundle, frame, _ = cell_of(plant, usual)
     found = (bundle.A_face, bundle.A, frame.width * frame.span, frame.K_jetting, frame.K_outlet)
     assert found == pytest.approx([pins[name] for name in ("A_fr", "A", "A_plot", "K_dj", "K_o")], rel=1e-3)
-    # That pin's contraction fit starts with 0.6155417, ours with 0.6144517.
-    assert frame.K_incidence == pytest.approx(pins["K_inc"], rel=3e-3)
+
+    def incidence(constant):
+        opening = bundle.entrance_share
+        contraction = contraction_coefficient(opening) - contraction_coefficient(0.0) + constant
+        return incidence_loss(usual["semi_apex_deg"], ((1 - 1 / contraction) / opening) ** 2)
+
+    # The pin has the fit's first term as Luceno and Martin print it; we use Gasco Arranz's, two digits apart.
+    assert incidence(0.6155417) == pytest.approx(pins["K_inc"], rel=1e-3)
+    assert frame.K_incidence == pytest.approx(incidence(0.6144517), rel=1e-12)

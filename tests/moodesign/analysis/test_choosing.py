@@ -53,10 +53,10 @@ def test_every_mistake_in_a_choice_is_named():
 
 
 def test_the_command_chooses_as_the_result_does(cli, pump_folder):
-    done = cli("choose", pump_folder, "--minimize", "power_kW", "--at-most", "capital_EUR=7e5", "--json")
-    cheap = load(pump_folder).front.query("capital_EUR <= 7e5")
+    done = cli("choose", pump_folder, "--minimize", "power_kW", "--at-most", "investment_EUR=7e5", "--json")
+    cheap = load(pump_folder).front.query("investment_EUR <= 7e5")
     assert json.loads(done.stdout)["outputs"]["power_kW"] == cheap["power_kW"].min()
-    assert cli("choose", pump_folder, "--at-most", "capital_EUR=1").returncode == 3
+    assert cli("choose", pump_folder, "--at-most", "investment_EUR=1").returncode == 3
     assert cli("choose", pump_folder, "--weight", "power_kW").returncode == 2
 
 

@@ -35,9 +35,9 @@ def test_a_limit_is_met_exactly_and_an_impossible_one_is_named(choice):
         "district", case=choice, minimize=["annual_cost_EUR"], limits={"co2_t": {"max": 1000}}
     ).front
     assert front["co2_t"].tolist() == [1000]
-    result = optimize("district", case=choice, limits={"capital_EUR": {"max": 10}})
+    result = optimize("district", case=choice, limits={"investment_EUR": {"max": 10}})
     assert result.front.empty
-    assert "capital_EUR is" in " ".join(result.notices)
+    assert "investment_EUR is" in " ".join(result.notices)
 
 
 def test_other_linear_outputs_can_be_traded_and_others_are_refused(choice):
@@ -46,8 +46,8 @@ def test_other_linear_outputs_can_be_traded_and_others_are_refused(choice):
     )
     front = optimize("district", case=choice, minimize=["annual_cost_EUR"], maximize=["network_share"]).front
     assert front["network_share"].to_numpy() == pytest.approx([0, 1 / 3, 2 / 3, 1])
-    front = optimize("district", case=choice, minimize=["co2_t", "capital_EUR", "peak_import_kW"]).front
-    assert (front[["co2_t", "capital_EUR", "peak_import_kW"]].min() < 1e-3).all()
+    front = optimize("district", case=choice, minimize=["co2_t", "investment_EUR", "peak_import_kW"]).front
+    assert (front[["co2_t", "investment_EUR", "peak_import_kW"]].min() < 1e-3).all()
     with pytest.raises(InputError, match="nsga2"):
         optimize("district", case=choice, minimize=["route_length_m"])
 

@@ -132,7 +132,9 @@ def test_streets_in_metres_give_the_network_of_the_tables(town, mapped, cheapest
 
 def test_streets_in_degrees_give_it_too_and_come_back_in_degrees(town, mapped, cheapest):
     plan = cheapest(mapped(town_map(lambda x, y: [10 + x / 78_847, 45 + y / 111_132])))
-    assert plan.measures["capital_EUR"] == pytest.approx(cheapest(town).measures["capital_EUR"], rel=1e-4)
+    assert plan.measures["investment_EUR"] == pytest.approx(
+        cheapest(town).measures["investment_EUR"], rel=1e-4
+    )
     written = json.loads(sheet.geojson(plan))
     assert "crs" not in written
     assert written["features"][0]["geometry"]["coordinates"] == [10 + 300 / 78_847, 45]

@@ -26,7 +26,7 @@ def test_cost_and_co2_are_those_worked_by_hand(town):
     outputs = rate("district", case=town).outputs
     assert outputs["annual_cost_EUR"] == pytest.approx(COST_EUR)
     assert outputs["co2_t"] == pytest.approx(HEAT_MWh * 0.25)
-    assert outputs["capital_EUR"] == pytest.approx(PIPES_EUR + 200_000)
+    assert outputs["investment_EUR"] == pytest.approx(PIPES_EUR + 200_000)
     assert outputs["primary_energy_MWh"] == pytest.approx(HEAT_MWh / 0.8)
     # 1500, 1000 and 500 kW need DN 80, 65 and 50.
     rounded = 200 * 1061 + 100 * 907 + 50 * 880
@@ -122,7 +122,7 @@ def test_what_exists_is_free_and_only_the_rest_is_bought(town, cheapest):
     town["candidates"] = [{"node": "S", "technology": "boiler", "existing_kW": 1000}]
     town["routes"][0]["existing_kW"] = 2000
     saved = 200 * (800 + 150) + 1000 * 100
-    assert cheapest(town).measures["capital_EUR"] == pytest.approx(PIPES_EUR + 200_000 - saved)
+    assert cheapest(town).measures["investment_EUR"] == pytest.approx(PIPES_EUR + 200_000 - saved)
 
 
 @pytest.mark.parametrize("streets", [False, True])
@@ -132,11 +132,11 @@ def test_a_second_horizon_builds_on_the_map_of_the_first(town, cheapest, tmp_pat
         town["routes"] = [{"geometry": "LINESTRING (0 0, 300 0)"}]
     first = tmp_path / "district.geojson"
     first.write_text(geojson(cheapest(town)))
-    assert cheapest(town | {"existing": first}).measures["capital_EUR"] == 0
+    assert cheapest(town | {"existing": first}).measures["investment_EUR"] == 0
     town["nodes"].append({"id": "C", "kind": "consumer", "x_m": 100, "y_m": 20, "heat_peak_kW": 100})
     town["routes"] += [] if streets else [{"from": "J", "to": "C", "length_m": 20}]
     added = 20 * (800 + 10) + 50_000 + 100 * 100
-    assert cheapest(town | {"existing": first}).measures["capital_EUR"] == pytest.approx(added)
+    assert cheapest(town | {"existing": first}).measures["investment_EUR"] == pytest.approx(added)
 
 
 def test_pipes_carry_what_colebrook_and_coolprop_allow(town, district_of):

@@ -170,7 +170,7 @@ def test_the_village_costs_what_topotherm_finds(cheapest, reference_data):
             "pumping": False,
         }
     )
-    assert plan.measures["capital_EUR"] == pytest.approx(6_379_373, abs=1.0)
+    assert plan.measures["investment_EUR"] == pytest.approx(6_379_373, abs=1.0)
     assert len(plan.district.routes) == 415
     assert sum(route.length for route in plan.district.routes) == pytest.approx(8131.95, abs=0.01)
 

@@ -49,7 +49,7 @@ def test_the_inner_nlp_agrees_with_scipy(four, plant_of, approach):
     best = minimize_scalar(lambda load: rate_network(text(load), plant)["annual_cost"], bounds=(1, most))
     child = breed(plant, Task("polish", (0,), text(100), plant.aim))
     assert child.outputs["annual_cost"] == pytest.approx(best.fun, rel=1e-7)
-    assert (child.outputs["smallest_approach_K"] == pytest.approx(approach, abs=1e-4)) == (approach == 30)
+    assert (child.outputs["min_approach_K"] == pytest.approx(approach, abs=1e-4)) == (approach == 30)
 
 
 def test_options_restrict_the_structure(cheapest):
