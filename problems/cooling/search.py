@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from moodesign import InputError, Problem, Real
+from moodesign import Choice, InputError, Problem, Real
 from moodesign.authoring import Fault, Job, VectorSearch, given
 from moodesign.problems.cooling.capital import SCREENING
 from moodesign.problems.cooling.model import Site, summarise
@@ -14,14 +14,14 @@ from moodesign.problems.cooling.model import Site, summarise
 FEWEST_REPORTED, MOST_REPORTED, EVALUATIONS_A_DESIGN = 16, 250, 30
 MOST_MENDED, TRIALS = 6, 48
 SMALLEST_NUDGE, LARGEST_NUDGE = 2e-4, 0.05  # of a variable's range
+LARGER_WHEN = {"tower_inlet_ratio": "low"} | dict.fromkeys(
+    ("tower_diameter_m", "tower_height_ratio", "tower_coverage", "condenser_UA_MW_K", "acc_area_m2"), "high"
+)
 
 Row = dict[str, Any]
 
 
 class CoolingOptions(VectorSearch.Options):  # type: ignore[misc,valid-type]
-    polish_share: float = given(
-        0.0, "share of the budget for a last SQP, which gains little here", at_least=0, at_most=0.5
-    )
     front_size: int | None = given(
         None,
         "designs that are rated hour by hour for the front; by default 16 to 250, by the budget",
@@ -54,6 +54,15 @@ def spread_out(problem: Problem, front: pd.DataFrame, count: int) -> list[int]:
     return chosen
 
 
+def largest_designs(problem: Problem) -> pd.DataFrame:
+    """Each system at its largest. A dry tower may reach the front only there, which a search seldom finds."""
+    sizes = {v.name: v.default for v in problem.design}
+    for variable in problem.design:
+        if isinstance(variable, Real) and variable.name in LARGER_WHEN:
+            sizes[variable.name] = variable.high if LARGER_WHEN[variable.name] == "high" else variable.low
+    return pd.DataFrame([sizes | {"system": name} for name in problem.variable("system", Choice).values])
+
+
 class BinnedSearch(VectorSearch):
     Options = CoolingOptions
     summary = "NSGA-II on bins of weather; the front is rated hour by hour"
@@ -64,6 +73,8 @@ class BinnedSearch(VectorSearch):
             raise InputError(
                 Fault("case.mode", what, 'Rate one system, or use mode = "design".'), "the study"
             )
+        if job.start is None:
+            job.start = largest_designs(job.problem)
         super().__init__(job)
         job.plant.searching = True
 

@@ -28,6 +28,12 @@ def test_the_front_is_hourly_within_the_budget_and_shown_as_rated(greensboro, tm
     assert "screening grade" in result.overview.tables["systems"].title
 
 
+def test_even_a_short_search_finds_the_dry_towers_corner(greensboro):
+    case, design = NOON | {"weather": greensboro}, {"system": ["nddct", "acc"]}
+    front = optimize("cooling", case=case, design=design, evaluations=40, pop_size=20, workers=1).front
+    assert front["system"][front["net_energy_MWh"].idxmax()] == "nddct"
+
+
 def test_an_optimum_on_a_limit_survives_the_hourly_rating(greensboro):
     # Bins overrate the energy a little, so the search's best design falls just short hour by hour.
     result = optimize(
