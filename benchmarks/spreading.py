@@ -63,12 +63,12 @@ def dask_costs():
 def main():
     steam = RUNS / "steam-generator.toml"
     print("| Study | One worker | Speed on two |\n|---|---|---|")
-    compare("steam generator with its inner loop, 50,000 designs", steam, 50_000, 3)
-    compare("the same on two islands", steam, 50_000, 3, islands=2)
+    compare("steam generator with its inner loop, 40,000 designs", steam, 40_000, 1)
+    compare("the same on two islands", steam, 40_000, 1, islands=2)
     compare("plain Python at 50 ms, 600 designs", line(0.05), 600, 1)
-    compare("cheap compiled model, 200,000 designs", RUNS / "pump-station.toml", 200_000, 5)
-    compare("cheap plain model, 200,000 designs", line(0), 200_000, 5)
-    shares = checkpoint_share(steam, 100_000), checkpoint_share(RUNS / "pump-station.toml", 10**6)
+    compare("cheap compiled model, 100,000 designs", RUNS / "pump-station.toml", 100_000, 5)
+    compare("cheap plain model, 100,000 designs", line(0), 100_000, 5)
+    shares = checkpoint_share(steam, 20_000), checkpoint_share(RUNS / "pump-station.toml", 300_000)
     print("\nCheckpoints: {:.1%} of the steam generator's time, {:.1%} of the cheap model's.".format(*shares))
     round_trip, task = dask_costs()
     print(f"Dask: {round_trip * 1e3:.0f} ms for a generation's round trip, {task * 1e3:.1f} ms a task.")

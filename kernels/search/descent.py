@@ -1,6 +1,9 @@
 """One round of many SQP solves, each on the continuous columns of its own design."""
 
+import functools
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -68,3 +71,31 @@ def advance(
                 wanted[written, int(box[j, COLUMN])] = min(box[j, HIGH], value)
             written += 1
     return written
+
+
+@functools.cache
+def whole_descent(rate_rows: Callable[..., None]) -> Any:
+    """All rounds in one kernel, around a compiled model's loop, so that threads do not queue for the GIL."""
+
+    @kernel
+    def run(
+        solvers: Floats,
+        tally: Floats,
+        best: Floats,
+        goals: Floats,
+        box: Floats,
+        required: Ints,
+        failure_column: int,
+        constants: tuple[Any, ...],
+    ) -> int:
+        shape, cursor = (len(best) * len(box), best.shape[1]), np.zeros(1, np.int64)
+        rated, wanted, calls = np.empty(shape), np.empty(shape), 0
+        while True:
+            asked = advance(solvers, tally, best, goals, box, rated, wanted, required, failure_column)
+            if asked == 0:
+                return calls
+            cursor[0] = 0
+            rate_rows(wanted[:asked], cursor, constants)
+            rated, wanted, calls = wanted, rated, calls + asked
+
+    return run

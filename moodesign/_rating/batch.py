@@ -1,5 +1,6 @@
 """The three ways to fill rows with outputs: a compiled loop, one call on arrays, one call for each design."""
 
+import functools
 import hashlib
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -32,9 +33,9 @@ def _compiled_loop(model: Model, places: Sequence[int]) -> Callable[..., None]:
     """
     variables = model.variables
     arguments = [f"{variable.name}={_argument(variable, j)}" for j, variable in enumerate(variables)]
-    arguments += [f"{name}=constant_{k}" for k, name in enumerate(model.constants)]
+    arguments += [f"{name}=constants[{k}]" for k, name in enumerate(model.constants)]
     lines = [
-        f"def rate_rows(rows, cursor, {', '.join(f'constant_{k}' for k in range(len(model.constants)))}):",
+        "def rate_rows(rows, cursor, constants):",
         "    for i in range(cursor[0], len(rows)):",
         "        cursor[0] = i",
         f"        outputs = model({', '.join(arguments)})",
@@ -49,7 +50,7 @@ def _compiled_loop(model: Model, places: Sequence[int]) -> Callable[..., None]:
     if key not in _loops:
         namespace: dict[str, Any] = {"__name__": __name__, "model": model.function, **words}
         exec("\n".join(lines), namespace)
-        _loops[key] = kernel(namespace["rate_rows"])
+        _loops.setdefault(key, kernel(namespace["rate_rows"]))
     return _loops[key]
 
 
@@ -66,28 +67,32 @@ class Batch:
     ) -> None:
         self.model, self.encoding = model, encoding
         self.numbers, self.texts, self.places = numbers, texts, places
+        self.constants = tuple(model.constants.values())
         self._first = len(encoding.variables)
-        self._loop: Callable[..., None] | None = None
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_loop": None}
+        return {name: value for name, value in vars(self).items() if name != "loop"}
+
+    @functools.cached_property
+    def loop(self) -> Any:
+        """A compiled model's `rate_rows(rows, cursor, constants)`."""
+        return _compiled_loop(self.model, self.places or ())
 
     def fill(self, rows: Floats) -> Remarks:
         if self.places is not None:
-            return self._fill_compiled(rows, self.places)
+            return self._fill_compiled(rows)
         with np.errstate(all="ignore"):  # NaN and infinity are reported once, by row
             return self._fill_vectorized(rows, 0) if self.model.vectorized else self._fill_each(rows)
 
-    def _fill_compiled(self, rows: Floats, places: Sequence[int]) -> Remarks:
-        self._loop = self._loop or _compiled_loop(self.model, places)
+    def _fill_compiled(self, rows: Floats) -> Remarks:
         remarks: Remarks = {}
         cursor = np.zeros(1, np.int64)
         while True:
             try:
-                self._loop(rows, cursor, *self.model.constants.values())
+                self.loop(rows, cursor, self.constants)
                 return remarks
             except Exception as error:
-                if not self._loop.signatures:  # type: ignore[attr-defined]
+                if not self.loop.signatures:
                     raise  # it did not compile, which is no design's fault
                 rows[cursor[0], self._first :] = math.nan
                 remarks[int(cursor[0])] = describe_error(error)

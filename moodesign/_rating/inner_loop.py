@@ -43,6 +43,18 @@ def goals_for(rows: Floats, objective: Floats, limits: Floats, held: Floats) -> 
     return goals
 
 
+def _begin(rater: Rater, rows: Floats, goals: Floats, box: Floats) -> tuple[Floats, Floats, Floats]:
+    """Solvers, tally and best rows, as `descent.advance` takes them."""
+    values = np.take_along_axis(rows, goals[:, :, COLUMN].astype(np.intp), axis=1)
+    values = (values - goals[:, :, OFFSET]) * goals[:, :, FACTOR]
+    low, high = box[:, descent.LOW], box[:, descent.HIGH]
+    unit = (rows[:, box[:, COLUMN].astype(np.intp)] - low) / (high - low)
+    tally = np.zeros((len(rows), 4))
+    tally[:, descent.BEST_VIOLATION] = np.maximum(values[:, 1:], 0.0).sum(axis=1)
+    tally[:, descent.BEST_OBJECTIVE] = values[:, 0]
+    return sqp.new_solvers(unit, values, rater.problem.inner_loop.max_iterations), tally, rows.copy()
+
+
 def descend(
     rater: Rater,
     start: Ratings,
@@ -52,19 +64,10 @@ def descend(
     most_calls: float = math.inf,
 ) -> Ratings:
     """For each rated row, the best row that an SQP from it meets: least violation, then least objective."""
-    best, count = start.rows.copy(), len(start.rows)
-    values = np.take_along_axis(best, goals[:, :, COLUMN].astype(np.intp), axis=1)
-    values = (values - goals[:, :, OFFSET]) * goals[:, :, FACTOR]
-    low, high = box[:, descent.LOW], box[:, descent.HIGH]
-    unit = (best[:, box[:, COLUMN].astype(np.intp)] - low) / (high - low)
-    solvers = sqp.new_solvers(unit, values, rater.problem.inner_loop.max_iterations)
-    tally = np.zeros((count, 4))
-    tally[:, descent.BEST_VIOLATION] = np.maximum(values[:, 1:], 0.0).sum(axis=1)
-    tally[:, descent.BEST_OBJECTIVE] = values[:, 0]
-
+    solvers, tally, best = _begin(rater, start.rows, goals, box)
     remarks, rated, calls = dict(start.remarks), Ratings(best[:0]), 0
     # Two buffers take turns, since a round reads one while it writes the next.
-    wanted, spare = np.empty((2, count * len(box), rater.width))
+    wanted, spare = np.empty((2, len(best) * len(box), rater.width))
     while True:
         asked = descent.advance(
             solvers, tally, best, goals, box, rated.rows, wanted, rater.required, rater.failure_column
@@ -75,6 +78,20 @@ def descend(
             return Ratings(best, remarks, calls)
         rated, calls = rate(wanted[:asked]), calls + asked
         wanted, spare = spare, wanted
+
+
+def descend_fast(rater: Rater, start: Ratings, goals: Floats, box: Floats) -> Ratings:
+    """As `descend`. A compiled model needs no Python between the rounds, unless it raises."""
+    if rater.compiled:
+        run, constants = descent.whole_descent(rater.batch.loop), rater.batch.constants
+        solvers, tally, best = _begin(rater, start.rows, goals, box)
+        try:
+            calls = run(solvers, tally, best, goals, box, rater.required, rater.failure_column, constants)
+            return Ratings(best, {}, calls)
+        except Exception:
+            if not run.signatures:  # it did not compile, which is no design's fault
+                raise
+    return descend(rater, start, goals, box, rater.rate)
 
 
 def pick(ratings: Ratings, which: Ints) -> Ratings:
@@ -130,19 +147,14 @@ class Operator:
     def warm_up(self) -> None:
         if len(self.box):
             none = Ratings(np.empty((0, self.rater.width)))
-            descend(
-                self.rater,
-                none,
-                goals_for(none.rows, self.objective, self.limits, self.held),
-                self.box,
-                self.rater.rate,
-            )
+            goals = goals_for(none.rows, self.objective, self.limits, self.held)
+            descend_fast(self.rater, none, goals, self.box)
 
     def _improve(self, ratings: Ratings, which: Ints, held: Floats) -> None:
         if len(which):
             start = pick(ratings, which)
             goals = goals_for(start.rows, self.objective, self.limits, held)
-            _put(ratings, which, descend(self.rater, start, goals, self.box, self.rater.rate))
+            _put(ratings, which, descend_fast(self.rater, start, goals, self.box))
 
     def _find_starts(self, ratings: Ratings, violation: Floats) -> None:
         failed = np.flatnonzero(violation >= FAILED)

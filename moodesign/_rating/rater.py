@@ -50,7 +50,7 @@ class Rater:
         self.texts = [name for name in self.outputs if name not in numbers]
         self.compiled = returns_tuple(model.function) and not (self.texts or problem.vectorized)
         places = [list(probe.outputs).index(name) for name in numbers] if self.compiled else None
-        self._batch = Batch(model, self.encoding, numbers, self.texts, places)
+        self.batch = Batch(model, self.encoding, numbers, self.texts, places)
 
         self.column = {name: k for k, name in enumerate([*variables, *numbers])}
         self.width = len(self.column)
@@ -75,7 +75,7 @@ class Rater:
 
     def rate(self, rows: Floats) -> Ratings:
         """Fills in the outputs, in place."""
-        return Ratings(rows, self._batch.fill(rows), len(rows))
+        return Ratings(rows, self.batch.fill(rows), len(rows))
 
     def score(self, rows: Floats) -> tuple[Floats, Floats]:
         """The objectives to minimise, and the summed violation."""

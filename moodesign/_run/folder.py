@@ -35,7 +35,7 @@ class RunFolder:
         for name in (RECORD, SPARE_RECORD):
             with contextlib.suppress(OSError, ValueError):
                 record = json.loads((self.path / name).read_bytes())
-                if isinstance(record, dict) and "format" in record and "study" in record:
+                if isinstance(record, dict) and "format" in record and record.keys() & {"study", "seed"}:
                     return record
         return None
 

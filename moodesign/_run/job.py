@@ -5,6 +5,8 @@ from __future__ import annotations
 import functools
 import math
 import pickle
+import time
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -30,10 +32,11 @@ from moodesign.kernels import Floats
 from moodesign.kernels.decorator import is_compiled
 
 # Below these, handing work out costs more than it saves [s]: one batch, and all that is still to do.
-LEAST_THREAD_BATCH_S = 1e-3
+LEAST_THREAD_BATCH_S = 4e-3
 LEAST_PROCESS_BATCH_S = 0.02
 LEAST_PROCESS_WORK_S = 3.0
-SHORTEST_TASK_S = 0.05
+# Short tasks even out the load, down to where their own cost shows [s].
+SHORTEST_TASK_S, SHORTEST_THREAD_TASK_S = 0.05, 3e-3
 
 
 class Kit:
@@ -58,9 +61,10 @@ class Kit:
 
 def _rate_chunk(kit: Kit, task: tuple[Floats, Floats | None, bool]) -> tuple[Ratings, float]:
     rows, front, operate = task
-    began = working_time()
+    clock = time.thread_time if kit.rater.compiled else time.monotonic  # a plain model may wait for a program
+    began = clock()
     rows = np.require(rows, requirements=["C", "W"])
-    return kit.operate(rows, front) if operate else kit.rater.rate(rows), working_time() - began
+    return kit.operate(rows, front) if operate else kit.rater.rate(rows), clock() - began
 
 
 class RunJob:
@@ -80,7 +84,8 @@ class RunJob:
         self.deadline = math.inf  # in working time
         self.planned = settings.evaluations or self.problem.evaluations
         self._timeout = settings.timeout_s
-        self._seconds_a_row = {False: 0.0, True: 0.0}  # without and with the inner loop
+        # The last two measurements of a row's time, without and with the inner loop.
+        self._timings = {operate: deque[float](maxlen=2) for operate in (False, True)}
         self._processes_started = self._stay_here = False
         workers.local_modules, workers.notice = local_modules(self.problem.model), self.notice
 
@@ -113,7 +118,7 @@ class RunJob:
 
     def map_kit(self, function: Callable[[Kit, Any], Any], tasks: Sequence[Any]) -> Iterator[Any]:
         """For long tasks that rate rows themselves."""
-        cost = self._seconds_a_row[True] * self.planned
+        cost = self._seconds_a_row(True) * self.planned
         isolated = not self.rater.compiled and self._processes_pay(math.inf, cost)
         if self._timeout or not (self.pool.remote or self.rater.compiled or isolated):
             # Here, so that the rows of each generation can go out one by one, under their time limit.
@@ -130,16 +135,13 @@ class RunJob:
         return probe(self.problem, self.attempt)
 
     def attempt(self, design: dict[str, Any]) -> dict[str, Any] | str | Fault:
-        began = working_time()
         if self._timeout and not is_compiled(self.problem.model):
             self._require_portable(self.model)
             (answer,) = Workers.map(
                 self.pool, try_design, self.model, [design], isolated=True, timeout=self._timeout
             )
             return answer.reason if isinstance(answer, Lost) else answer
-        outputs = try_design(self.model, design)
-        self._seconds_a_row = dict.fromkeys((False, True), working_time() - began)
-        return outputs
+        return try_design(self.model, design)
 
     @functools.cached_property
     def rater(self) -> Rater:
@@ -164,15 +166,25 @@ class RunJob:
 
     def rate_rows(self, rows: Floats, front: Floats | None = None, *, operate: bool = False) -> Ratings:
         """Rates rows, here or on the workers, whichever is faster. The answer is the same."""
-        seconds = self._seconds_a_row[operate]
-        chunks, isolated = self._plan(len(rows), seconds)
+        plain = not (self.rater.compiled or self.problem.vectorized or self.pool.remote or self._timeout)
+        if plain and len(rows) > 1 and len(self._timings[operate]) < 2:
+            # Time single rows first: a whole generation of a slow model is too long to wait for.
+            return Ratings.join(
+                [self.rate_rows(part, front, operate=operate) for part in (rows[:1], rows[1:])]
+            )
+        chunks, isolated = self._plan(len(rows), self._seconds_a_row(operate))
         if chunks == 0:
             ratings, spent = _rate_chunk(self.kit, (rows, front, operate))
         else:
             ratings, spent = self._spread(np.array_split(rows, chunks), front, operate, isolated)
         if len(rows):
-            self._seconds_a_row[operate] = 0.5 * (seconds + spent / len(rows))
+            self._timings[operate].append(spent / len(rows))
         return ratings
+
+    def _seconds_a_row(self, operate: bool) -> float:
+        """The lesser of two, so that one slow call (a first import, a pause) starts no workers."""
+        timings = self._timings[operate]
+        return min(timings) if len(timings) == 2 else 0.0
 
     def _plan(self, rows: int, seconds_a_row: float) -> tuple[int, bool]:
         """How many tasks (0: do it here), and whether in processes."""
@@ -183,6 +195,8 @@ class RunJob:
         if self.pool.remote:
             return tasks, True
         if self.rater.compiled:
+            tasks = min(rows, 16 * count, max(2, int(batch / SHORTEST_THREAD_TASK_S)))
+            tasks -= tasks % count if tasks > count else 0
             return (tasks if count > 1 and batch > LEAST_THREAD_BATCH_S else 0), False
         left = (self.planned - self.log.count) * seconds_a_row
         return (tasks if self._processes_pay(batch, left) else 0), True

@@ -1,10 +1,24 @@
+from typing import NamedTuple
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize as scipy_optimize
 
-from moodesign import AtLeast, AtMost, Integer, Maximize, Minimize, Problem, Real, optimize, rate
+from moodesign import (
+    AtLeast,
+    AtMost,
+    Choice,
+    Integer,
+    Maximize,
+    Minimize,
+    Problem,
+    Real,
+    kernel,
+    optimize,
+    rate,
+)
 from moodesign.authoring import InnerLoop
 
 
@@ -88,6 +102,26 @@ def test_an_impossible_limit_leaves_the_design_infeasible():
 def test_a_default_at_which_the_model_fails_is_left_for_another_start():
     design = operated(lambda x: {"f": (x - 0.9) ** 2 + 0 * np.sqrt(x - 0.6)}, [Real("x", 0, 1)])
     assert design.variables["x"] == pytest.approx(0.9, abs=1e-5)
+
+
+class Tuned(NamedTuple):
+    f: float
+    g: float
+
+
+def fragile(size, x):
+    if size == 2 and x > 0.7:
+        raise ValueError("stalls")
+    return Tuned(size + (x - 0.3 * size) ** 2 - x / 2, -size)
+
+
+@pytest.mark.parametrize("sizes", [(1, 3), (1, 2, 3)], ids=["sound", "raising"])
+def test_a_compiled_model_is_operated_as_a_plain_one(sizes):
+    declared = {"design": [Choice("size", sizes)], "operating": [Real("x", 0, 1)]}
+    declared["objectives"] = [Minimize("f"), Minimize("g")]
+    plain, compiled = (optimize(Problem(name="t", model=m, **declared)) for m in (fragile, kernel(fragile)))
+    assert compiled.front.equals(plain.front) and len(plain.front) == len(sizes)
+    assert plain.front["x"].iloc[0] == pytest.approx(0.55)
 
 
 def test_a_limit_on_a_maximum_applies_to_its_parts():

@@ -48,6 +48,19 @@ def test_a_closure_runs_in_two_processes_but_a_cheap_one_stays_here(request):
     assert spread.front.drop(columns="pid").equals(here.front.drop(columns="pid"))
 
 
+@pytest.mark.parametrize("vectorized", [False, True])
+def test_a_slow_first_call_starts_no_workers(vectorized):
+    calls = []
+
+    def model(x):
+        time.sleep(0.0 if calls else 0.3)
+        calls.append(x)
+        return {"f": x, "g": -x, "pid": os.getpid()}
+
+    result = optimize(line(model).replace(vectorized=vectorized), evaluations=2000, workers=2)
+    assert set(result.history()["pid"]) == {os.getpid()}
+
+
 def test_a_model_in_main_needs_no_guard(python, tmp_path):
     (tmp_path / "script.py").write_text(
         "import os, time\nfrom moodesign import *\n"
