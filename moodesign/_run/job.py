@@ -35,8 +35,9 @@ from moodesign.kernels.decorator import is_compiled
 LEAST_THREAD_BATCH_S = 4e-3
 LEAST_PROCESS_BATCH_S = 0.02
 LEAST_PROCESS_WORK_S = 3.0
-# Short tasks even out the load, down to where their own cost shows [s].
-SHORTEST_TASK_S, SHORTEST_THREAD_TASK_S = 0.05, 3e-3
+# A worker gets several tasks, which evens out the load, only if each lasts this long [s].
+SHORTEST_TASK_S = 0.05
+SHORTEST_THREAD_TASK_S = 2e-3
 
 
 class Kit:
@@ -195,8 +196,9 @@ class RunJob:
         if self.pool.remote:
             return tasks, True
         if self.rater.compiled:
-            tasks = min(rows, 16 * count, max(2, int(batch / SHORTEST_THREAD_TASK_S)))
-            tasks -= tasks % count if tasks > count else 0
+            tasks = min(
+                tasks, max(2, int(batch / SHORTEST_THREAD_TASK_S))
+            )  # many threads would queue for the GIL
             return (tasks if count > 1 and batch > LEAST_THREAD_BATCH_S else 0), False
         left = (self.planned - self.log.count) * seconds_a_row
         return (tasks if self._processes_pay(batch, left) else 0), True
