@@ -145,7 +145,7 @@ def study_template(declared: Problem, reference: str, files: dict[str, str]) -> 
         "method": problem.default_method,
         "evaluations": method.default_evaluations or problem.evaluations,
     }
-    lines += _keys(Settings, dump_case(Settings(**settings)), "search", {})
+    lines += _keys(Settings, dump_case(Settings.model_validate(settings)), "search", {})
     lines += _keys(method.Options, dump_case(method.Options()), "search", {})[2:]
     lines += ["# Methods:", *(f"#   {name:<14}{kind.summary}" for name, kind in methods.items())]
     lines += ["", "# [cluster]", *_keys(ClusterKeys, dump_case(ClusterKeys()), "cluster", {})[2:]]

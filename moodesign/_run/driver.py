@@ -153,7 +153,7 @@ class Driver:
         }
         record = self.record | _plain(outcome | search._record_entries()) | {"status": "finished"}
         history = job.log.unwritten if not self.folder and job.log.is_whole else None
-        result = Result(record, front, self.folder and self.folder.path, self.study, history)
+        result = Result(record, front, self.folder.path if self.folder else None, self.study, history)
         if self.folder:
             from moodesign._report.page import write_report
 

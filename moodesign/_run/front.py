@@ -16,7 +16,8 @@ def select_front(problem: Problem, candidates: pd.DataFrame) -> pd.DataFrame:
     names = [
         *first,
         *candidates.columns,
-        *(goal.name for goal in (*problem.objectives, *problem.constraints)),
+        *(goal.name for goal in problem.objectives),
+        *(limit.name for limit in problem.constraints),
     ]
     columns = [
         name for name in dict.fromkeys(names) if name not in ("id", "feasible", "reason", "evaluation")
