@@ -48,10 +48,12 @@ def knee(F: Floats) -> int:
     return compromise(F, np.ones(F.shape[1]))
 
 
-def landmarks(front: pd.DataFrame, objectives: Mapping[str, str]) -> dict[int, list[str]]:
-    """What the knee and each end of a front are called, by id."""
+def landmarks(
+    front: pd.DataFrame, objectives: Mapping[str, str], merit: Mapping[str, str]
+) -> dict[int, list[str]]:
+    """What the best design by merit, the knee and each end of a front are called, by id."""
     found: dict[int, list[str]] = {}
-    for rule in usual_rules(objectives, len(front)):
+    for rule in [*usual_rules(merit, len(front)), *usual_rules(objectives, len(front))]:
         found.setdefault(rule.pick(front, objectives), []).append(str(rule))
     return found
 

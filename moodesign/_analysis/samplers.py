@@ -44,13 +44,13 @@ def _mixed(words: Words) -> Words:
 def _shuffled(positions: Words, size: int, keys: Words) -> Words:
     """A permutation of range(size) that needs no table: a Feistel network, repeated until it lands inside."""
     half = max(1, math.ceil(math.log2(size) / 2))
-    mask, places, todo = 2**half - 1, positions.copy(), np.arange(len(positions))
-    while len(todo):
-        left, right = places[todo] >> half, places[todo] & mask
+    mask, places, outside = 2**half - 1, positions.copy(), np.arange(len(positions))
+    while len(outside):
+        left, right = places[outside] >> half, places[outside] & mask
         for key in keys:
             left, right = right, left ^ (_mixed(right + key) & mask)
-        places[todo] = (left << half) | right
-        todo = todo[places[todo] >= size]
+        places[outside] = (left << half) | right
+        outside = outside[places[outside] >= size]
     return places
 
 

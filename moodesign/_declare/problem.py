@@ -71,6 +71,7 @@ class Problem:
     summary: str = ""
     outputs: Sequence[Output] = ()  # if given, all of them
     caveats: Sequence[str] = ()  # what the model leaves out; every report repeats them
+    merit: Objective | None = None  # the one figure that most users buy by; its best design is pointed out
     colour_by: str = ""  # the choice that colours the front; default: the first one that varies
     # An output named `failure` that is k > 0 marks a design that cannot be rated, for reason k - 1 here.
     failures: Sequence[str] = ()

@@ -32,9 +32,11 @@ def quantity(name: str) -> str:
 def named_landmarks(result: Result) -> dict[int, list[str]]:
     """The knee and the ends by id, as a reader would call them: "knee", "least cost"."""
     titles = {
-        f"{end} {name}": f"{end} {quantity(name)}" for name in result.objectives for end in ("least", "most")
+        f"{end} {name}": f"{end} {quantity(name)}"
+        for name in result.objectives | result._merit
+        for end in ("least", "most")
     }
-    marks = landmarks(result.front, result.objectives)
+    marks = landmarks(result.front, result.objectives, result._merit)
     return {id: [titles.get(name, name) for name in names] for id, names in marks.items()}
 
 
@@ -42,7 +44,11 @@ def shortlist(result: Result) -> dict[str, Any]:
     """The knee and the ends, each with its objectives and the limits that bind it."""
     problem, front = result._record["problem"], result.front
     columns = {column["name"]: column for column in result._record.get("columns", ())}
-    names = [name for name in dict.fromkeys([*result.objectives, problem["colour_by"]]) if name in columns]
+    names = [
+        name
+        for name in dict.fromkeys([*result.objectives, *result._merit, problem["colour_by"]])
+        if name in columns
+    ]
     rows = []
     for id, titles in named_landmarks(result).items():
         design = front[front["id"] == id]

@@ -42,7 +42,7 @@ def details_of(result: Result, keep_in: RunFolder | None) -> tuple[Detail, dict[
     painter = _Painter()
     designs = {
         str(id): painter.detail(lambda id=id: result.design(id)._sheet)  # type: ignore[misc]
-        for id in landmarks(result.front, result.objectives)
+        for id in landmarks(result.front, result.objectives, result._merit)
     }
     overview = painter.detail(lambda: result.overview if result.status == "finished" else Sheet())
     if keep_in and not result._is_installed and any(any(d.values()) for d in (overview, *designs.values())):

@@ -10,6 +10,7 @@ import pandas as pd
 
 from moodesign._analysis.choosing import landmarks
 from moodesign._declare.sheet import Drawing
+from moodesign._declare.units import split_unit
 from moodesign._report.style import COLOURS, MARKERS
 from moodesign._report.text import label, number
 
@@ -40,16 +41,19 @@ def front_drawing(result: Result) -> Drawing:
     problem, front = result._record["problem"], result.front
     by = problem["colour_by"] if problem["colour_by"] in front else ""
     groups = [(number(value), rows) for value, rows in front.groupby(by)] if by else [("", front)]
-    marks = landmarks(front, result.objectives)
+    marks = landmarks(front, result.objectives, result._merit)
     marked = front[front["id"].isin(marks)].to_dict("records")
 
     def mark(axes: Axes, horizontal: str, vertical: str) -> None:
         for row in marked:
             point, text = (row[horizontal], row[vertical]), f"{row['id']}"
-            text = f"knee: {text}" if "knee" in marks[row["id"]] else text
+            first = marks[row["id"]][0]
+            if first == "knee" or first.partition(" ")[2] in result._merit:
+                text = f"{split_unit(first)[0].replace('_', ' ')}: {text}"
             axes.plot(*point, "o", ms=11, mfc="none", mec="black", mew=1.1)
+            offset = (8, 7) if first.partition(" ")[2] not in result._merit else (8, 20)  # clear of the knee
             axes.annotate(
-                text, point, xytext=(8, 7), textcoords="offset points", fontsize="small", bbox=LABEL_BOX
+                text, point, xytext=offset, textcoords="offset points", fontsize="small", bbox=LABEL_BOX
             )
 
     noun = "other sample" if result._record["kind"] == "screening" else "other"

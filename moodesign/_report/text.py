@@ -120,7 +120,7 @@ def run_summary(result: Result) -> str:
     lines = [str(result.screening), "", *lines] if result.screening else lines
     if len(front):
         variables = [c["name"] for c in record["columns"] if c["role"] == "design"]
-        names = [*result.objectives, record["problem"]["colour_by"]]
+        names = [*result.objectives, *result._merit, record["problem"]["colour_by"]]
         names += [
             name
             for name in variables
@@ -129,4 +129,12 @@ def run_summary(result: Result) -> str:
         names = ["id", *dict.fromkeys(filter(None, names))][:SUMMARY_COLUMNS]
         picks = sorted({round(k * (len(front) - 1) / (SUMMARY_ROWS - 1)) for k in range(SUMMARY_ROWS)})
         lines += ["", aligned([names, *front.iloc[picks][names].itertuples(index=False)])]
+        for name, aim in result._merit.items():
+            end, best = (
+                ("least", front[name].idxmin()) if aim == "minimize" else ("most", front[name].idxmax())
+            )
+            lines += [
+                "",
+                f"Design {front.at[best, 'id']} has the {end} {name}: {number(front.at[best, name])}",
+            ]
     return "\n".join(lines)

@@ -49,6 +49,7 @@ def describe_problem(problem: Problem) -> dict[str, Any]:
         "summary": problem.summary,
         "caveats": list(problem.caveats),
         "colour_by": problem.colour_by or next(iter(choices), ""),
+        "merit": problem.merit and {problem.merit.name: "minimize" if problem.merit.sign > 0 else "maximize"},
         "structures": [variable.name for variable in problem.design if isinstance(variable, Structure)],
         "only_if": {v.name: [v.only_if[0], list(v.only_if[1])] for v in problem.variables if v.only_if},
         "objectives": [

@@ -62,6 +62,14 @@ class Result:
         return {goal["name"]: goal["direction"] for goal in self._record["problem"]["objectives"]}
 
     @property
+    def _merit(self) -> dict[str, str]:
+        """The problem's figure of merit with its direction, unless it is an objective anyway."""
+        merit = self._record["problem"].get("merit") or {}
+        return {
+            name: aim for name, aim in merit.items() if name in self.front and name not in self.objectives
+        }
+
+    @property
     def _signs(self) -> Floats:
         return np.array([1.0 if direction == "minimize" else -1.0 for direction in self.objectives.values()])
 

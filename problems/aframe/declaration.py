@@ -159,6 +159,7 @@ problem = Problem(
     sheet=sheet,
     checks=checks,
     evaluations=40_000,
+    merit=Minimize("annual_cost_USD"),
     caveats=(
         "Wind and the recirculation of hot air are not modelled. Both raise the back pressure, most on hot, "
         "windy days: leave a margin.",

@@ -144,6 +144,7 @@ problem = Problem(
     methods={"nsga2": BinnedSearch},
     colour_by="system",
     evaluations=10_000,
+    merit=Maximize("net_revenue_USD"),
     caveats=(
         SCREENING,
         "Wind and recirculation are not modelled. Both cost a dry tower or an air-cooled condenser output.",

@@ -287,6 +287,7 @@ problem = Problem(
     model=rate_chiller,
     outputs=OUTPUTS,
     failures=outputs.FAILURES,
+    merit=Maximize("annual_profit_EUR"),
     caveats=[
         outputs.COST_CAVEAT,
         outputs.EXCHANGER_CAVEAT,

@@ -161,6 +161,7 @@ problem = Problem(
     model=rate_transformer,
     outputs=OUTPUTS,
     failures=outputs.FAILURES,
+    merit=Maximize("annual_profit_EUR"),
     caveats=[
         outputs.COST_CAVEAT,
         outputs.EXCHANGER_CAVEAT,

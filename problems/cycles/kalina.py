@@ -148,6 +148,7 @@ problem = Problem(
     model=rate_kalina,
     outputs=OUTPUTS,
     failures=outputs.FAILURES,
+    merit=Maximize("annual_profit_EUR"),
     caveats=[
         "Ammonia-water follows Ibrahim and Klein (1993). Against the reference equation its bubble points"
         " are off by 2.5 K rms and up to 4.4 K, and compositions by up to 0.02. That is the size of a pinch:"

@@ -95,6 +95,7 @@ problem = Problem(
     sheet=design_sheet,
     overview=overview,
     checks=_checks,
+    merit=Minimize("annual_cost"),
     caveats=(
         "Units are pure counterflow with constant film coefficients. Pressure drop, fan and pump power, "
         "wall resistance and the shells that a temperature cross needs are left out.",

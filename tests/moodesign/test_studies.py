@@ -6,7 +6,7 @@ import tomllib
 
 import pytest
 
-from moodesign import InputError, load, optimize, rate
+from moodesign import InputError, Maximize, load, optimize, rate
 from moodesign._declare.units import split_unit
 
 
@@ -32,6 +32,12 @@ def test_run_show_and_rate_agree(cli, toy_study, tmp_path):
     rated = json.loads(cli("rate", toy_study, "--json", "--set", "case.weight=2", *fixed).stdout)
     assert rated["outputs"] == shown["outputs"] and shown["design"]["metal"] == "brass"
     assert cli("show", out, "--design", 99999).returncode == 2
+
+
+def test_the_best_design_by_the_problems_merit_is_pointed_out(cli, pipe_problem, tmp_path):
+    result = optimize(pipe_problem.replace(merit=Maximize("diameter")), evaluations=300, out=tmp_path)
+    assert f"Design {result.front['diameter'].idxmax()} has the most diameter" in cli("show", tmp_path).stdout
+    assert "most diameter" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 def test_rate_reports_a_broken_limit_without_failing(cli, toy_study):

@@ -44,10 +44,12 @@ function scatterPlot(view) {
       parts.push(svg("rect", { class: "brush", x: left, y: top, width: right - left, height: bottom - top }));
     }
     for (const [i, names] of [...view.marks].filter(([i]) => isPlaced(i))) {
-      const text = names.includes("knee") ? `knee: ${view.idOf(i)}` : String(view.idOf(i));
+      // The design of most merit often lies beside the knee, so their labels go to opposite sides.
+      const isKnee = names.includes("knee");
+      const place = isKnee ? { x: xs[i] - 10, y: ys[i] + 18, "text-anchor": "end" } : { x: xs[i] + 10, y: ys[i] - 9 };
       parts.push(
         svg("circle", { class: "mark", cx: xs[i], cy: ys[i], r: 8 }),
-        svg("text", { class: "halo", x: xs[i] + 10, y: ys[i] - 9 }, text));
+        svg("text", { class: "halo", ...place }, `${isKnee ? "knee: " : ""}${view.idOf(i)}`));
     }
     if (isPlaced(view.chosen)) parts.push(svg("circle", { class: "chosen", cx: xs[view.chosen], cy: ys[view.chosen], r: 8 }));
     overlay.replaceChildren(...parts);
