@@ -20,7 +20,7 @@ from moodesign._run.record import describe_column
 from moodesign._run.result import Result
 from moodesign._search.methods import fitting_method
 
-# Checkpoints come often at first, so that a short run has some, and then at the longest interval.
+# Checkpoints come often at first, so that a short turn keeps its work, and then at the longest interval.
 SHORTEST_INTERVAL_S, LONGEST_INTERVAL_S = 1.0, 8.0
 _SAVED = ("evaluations", "exact", "repeatable", "facts")
 
@@ -73,7 +73,8 @@ class Driver:
     def _search(self) -> int:
         """Returns the budget to finish on."""
         search, job, stop, seconds = self.search, self.job, self.job.stop, self.study.settings.seconds
-        budget, saved_at, last = self.budget, time.monotonic(), time.monotonic()
+        budget = self.budget
+        started = saved_at = last = time.monotonic()
         while not stop.asked:
             if job.seconds_left() <= 0 and search.evaluations:
                 budget = min(budget, search.budget_so_far())
@@ -85,7 +86,7 @@ class Driver:
             job.progress.update(
                 max(search.fraction_done(budget), elapsed / (seconds or math.inf)), search.evaluations
             )
-            interval = min(LONGEST_INTERVAL_S, max(SHORTEST_INTERVAL_S, elapsed / 3))
+            interval = min(LONGEST_INTERVAL_S, max(SHORTEST_INTERVAL_S, (now - started) / 3))
             # Looking one step ahead keeps the gap under the interval, and saves every slow step.
             if self.folder and (now - saved_at) + (now - last) > interval:
                 self._save(self.folder)

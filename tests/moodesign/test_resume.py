@@ -68,7 +68,7 @@ def test_resuming_a_finished_run_touches_nothing(cli, toy_study, tmp_path):
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_saves_and_says_how_to_go_on(cli, toy_study, tmp_path, number):
     out = tmp_path / "run"
-    process = start("run", toy_study, "--out", out, "--set", "case.delay=0.004", "--workers", 1)
+    process = start("run", toy_study, "--out", out, "--set", "case.delay=0.01", "--workers", 1)
     wait_for((out / "run.json").exists, process)
     assert "another process" in cli("resume", out).stderr
     process.send_signal(number)
