@@ -1,5 +1,6 @@
 """Workers on this machine. Answers always come back in the order of the tasks."""
 
+import collections
 import concurrent.futures
 import math
 import os
@@ -79,6 +80,31 @@ class Workers:
                 self._idle.put(sandbox)
 
         return self._threads.map(run, tasks)
+
+    def share(self, function: Function, shared: Any, tasks: Sequence[Any]) -> list[Any]:
+        """For tasks of milliseconds, on threads, of which the caller's is one.
+
+        If it only slept, the system would often wake two of the others on one core.
+        """
+        self._threads = self._threads or concurrent.futures.ThreadPoolExecutor(self.count)
+        answers, waiting = [None] * len(tasks), collections.deque(enumerate(tasks))
+
+        def work() -> None:
+            while True:
+                try:
+                    k, task = waiting.popleft()
+                except IndexError:
+                    return
+                answers[k] = function(shared, task)
+
+        others = [self._threads.submit(work) for _ in range(min(self.count, len(tasks)) - 1)]
+        try:
+            work()
+        finally:
+            waiting.clear()
+        for other in others:
+            other.result()
+        return answers
 
     def close(self) -> None:
         if self._threads:

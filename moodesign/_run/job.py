@@ -196,9 +196,8 @@ class RunJob:
         if self.pool.remote:
             return tasks, True
         if self.rater.compiled:
-            tasks = min(
-                tasks, max(2, int(batch / SHORTEST_THREAD_TASK_S))
-            )  # many threads would queue for the GIL
+            # Each task begins and ends in Python, where many threads would queue for the GIL.
+            tasks = min(tasks, max(2, int(batch / SHORTEST_THREAD_TASK_S)))
             return (tasks if count > 1 and batch > LEAST_THREAD_BATCH_S else 0), False
         left = (self.planned - self.log.count) * seconds_a_row
         return (tasks if self._processes_pay(batch, left) else 0), True
@@ -224,7 +223,10 @@ class RunJob:
         again: bool = False,
     ) -> tuple[Ratings, float]:
         tasks = [(chunk, front, operate) for chunk in chunks]
-        answers = list(self.pool.map(_rate_chunk, self.kit, tasks, isolated=isolated, timeout=self._timeout))
+        if isolated:
+            answers = list(self.pool.map(_rate_chunk, self.kit, tasks, isolated=True, timeout=self._timeout))
+        else:
+            answers = self.pool.share(_rate_chunk, self.kit, tasks)
         for k, (chunk, answer) in enumerate(zip(chunks, answers, strict=True)):
             if isinstance(answer, Lost) and (again or answer.timed_out):
                 chunk[:, len(self.problem.variables) :] = np.nan
