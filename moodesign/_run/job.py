@@ -36,7 +36,7 @@ LEAST_THREAD_BATCH_S = 4e-3
 LEAST_PROCESS_BATCH_S = 0.02
 LEAST_PROCESS_WORK_S = 3.0
 # A worker gets several tasks, which evens out the load, only if each lasts this long [s].
-SHORTEST_TASK_S = 0.05
+SHORTEST_TASK_S, SHORTEST_REMOTE_TASK_S = 0.05, 0.3
 SHORTEST_THREAD_TASK_S = 2e-3
 
 
@@ -192,7 +192,8 @@ class RunJob:
         count, batch = self.pool.count, rows * seconds_a_row
         if self._timeout:
             return rows, True
-        tasks = min(rows, count * max(1, min(16, int(batch / count / SHORTEST_TASK_S))))
+        shortest = SHORTEST_REMOTE_TASK_S if self.pool.remote else SHORTEST_TASK_S
+        tasks = min(rows, count * max(1, min(16, int(batch / count / shortest))))
         if self.pool.remote:
             return tasks, True
         if self.rater.compiled:
